@@ -1,0 +1,1 @@
+"""AC dispatch that holds every limit at every probable wind and solar outcome."""

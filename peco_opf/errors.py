@@ -1,0 +1,27 @@
+"""What the package raises and warns of when the fault lies in the input."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place in it and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be used but looks wrong, or had to be completed."""
+
+
+def warn(message: str) -> None:
+    """Issue an `InputWarning`; the command line prints these to standard error."""
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A clause to end a message with, naming the nearest known word; empty if none is near."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

@@ -1,0 +1,159 @@
+"""The network as the solvers see it: frozen arrays, per unit on `base_mva`, equipment in service only.
+
+A missing limit is infinite. Users' own ids ride along, so that results and messages speak their language.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from peco_opf.arrays import Bools, Complexes, Floats, Ints
+
+Texts = NDArray[np.str_]
+BranchLimit = Literal["mva", "current"]
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Electrical nodes. Closed switches fuse buses into one; a transformer's star point is no bus."""
+
+    label: Texts  # for messages: "bus 12", "trafo3w 0 star point"
+    load_pu: Complexes  # drawn; follows `load_scale` and the load profile
+    fixed_pu: Complexes  # injected whatever the load: uncontrolled static generators, wards
+    shunt_pu: Complexes  # admittance to earth
+    vm_min_pu: Floats
+    vm_max_pu: Floats
+    vm_start_pu: Floats
+    va_start_rad: Floats  # carries phase shifts; a reference node keeps its value
+    is_reference: Bools  # as the case marks them; `Grid.reference` has exactly one per island
+
+    def __len__(self) -> int:
+        return len(self.label)
+
+
+@dataclass(frozen=True, eq=False)
+class Buses:
+    """The buses that the user knows, each on its node."""
+
+    id: Ints
+    name: Texts
+    node: Ints
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+
+@dataclass(frozen=True, eq=False)
+class Branches:
+    """Two-ports: [I_from, I_to] = [[y_ff, y_ft], [y_tf, y_tt]] @ [V_from, V_to], currents flowing in."""
+
+    element: Texts  # "branch", or the pandapower table
+    id: Ints  # 1-based row of the case, or the pandapower index
+    name: Texts
+    from_node: Ints
+    to_node: Ints
+    y_ff_pu: Complexes
+    y_ft_pu: Complexes
+    y_tf_pu: Complexes
+    y_tt_pu: Complexes
+    rate_from_pu: Floats  # of |S| or of |I|, by `Grid.branch_limit`
+    rate_to_pu: Floats
+    angle_min_rad: Floats  # on the from angle less the to angle
+    angle_max_rad: Floats
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+
+@dataclass(frozen=True, eq=False)
+class Generators:
+    """Whatever has a set-point: generators, external grids, dispatchable loads, DC terminals, storage."""
+
+    element: Texts  # "generator", "dcline from", "dcline to", "storage", or the pandapower table
+    id: Ints  # 1-based row of the case, or the pandapower index
+    name: Texts
+    bus: Ints  # id
+    node: Ints
+    p_min_pu: Floats  # injected, so a load's are negative
+    p_max_pu: Floats
+    q_min_pu: Floats
+    q_max_pu: Floats
+    p_start_pu: Floats  # the case's own operating point
+    q_start_pu: Floats
+    q_per_p: Floats  # NaN unless the power factor is constant; then the unit takes no part in the droop
+    holds_voltage: Bools  # makes its node a PV bus whatever the droop
+    may_participate: Bools  # false for dispatchable loads, DC terminals and storage
+    ramp_pu_per_h: Floats  # infinite where the case gives none
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """Cost per hour of each generator's output x in pu: a polynomial plus the largest of its lines."""
+
+    polynomial: Floats  # (generators, degree + 1), lowest power first
+    line_generator: Ints  # convex piecewise-linear costs, a row per piece: slope * x + intercept
+    line_slope: Floats
+    line_intercept: Floats
+
+    def per_generator(self, output_pu: Floats) -> Floats:
+        """The cost of each output, `(..., generators)` in and out."""
+        cost = np.polynomial.polynomial.polyval(output_pu, self.polynomial.T, tensor=False)
+        lines = self.line_slope * output_pu[..., self.line_generator] + self.line_intercept
+        largest = np.full(output_pu.shape, -np.inf)
+        np.maximum.at(largest, (..., self.line_generator), lines)
+        return cost + np.where(np.isneginf(largest), 0.0, largest)
+
+
+@dataclass(frozen=True, eq=False)
+class DcLines:
+    """Each ties two generator rows: p[receiver] = -(1 - loss_share) * p[sender] - loss_pu."""
+
+    sender: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    receiver: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    loss_pu: Floats = field(default_factory=lambda: np.zeros(0))
+    loss_share: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A network. Changes to it, such as outages or another load, make a new one."""
+
+    name: str
+    base_mva: float
+    nodes: Nodes
+    buses: Buses
+    branches: Branches
+    generators: Generators
+    p_cost: Costs
+    q_cost: Costs
+    dc_lines: DcLines = field(default_factory=DcLines)
+    branch_limit: BranchLimit = "mva"
+
+    def cost_per_h(self, p_pu: Floats, q_pu: Floats) -> Floats:
+        """The generation cost of outputs shaped `(..., generators)`."""
+        return (self.p_cost.per_generator(p_pu) + self.q_cost.per_generator(q_pu)).sum(axis=-1)
+
+    @cached_property
+    def island(self) -> Ints:
+        """The AC island of each node, numbered from 0."""
+        size, branches = len(self.nodes), self.branches
+        links = coo_array((np.ones(len(branches)), (branches.from_node, branches.to_node)), (size, size))
+        return connected_components(links, directed=False)[1].astype(np.int64)
+
+    @cached_property
+    def reference(self) -> Ints:
+        """The angle reference of each island: the first marked node, or else the one with most capacity."""
+        capacity_pu = np.bincount(self.generators.node, self.generators.p_max_pu, len(self.nodes))
+        marked = self.nodes.is_reference
+        best_first = np.lexsort((np.where(marked, 0.0, -capacity_pu), ~marked))
+        return best_first[np.unique(self.island[best_first], return_index=True)[1]]
