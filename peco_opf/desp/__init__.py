@@ -1,0 +1,20 @@
+"""The data-embedded solution paradigm of Li, arXiv:2604.18997, for any problem.
+
+`desp.program` (Pyomo) and `desp.learning` (XGBoost) are imported by name, as they load heavy libraries.
+"""
+
+from peco_opf.desp.probable import ProbableSet, probable_points
+from peco_opf.desp.sampling import draw, least_z, rho
+from peco_opf.desp.sdds import Sdds, find_sdds, same_cost, sdds_family
+
+__all__ = [
+    "ProbableSet",
+    "Sdds",
+    "draw",
+    "find_sdds",
+    "least_z",
+    "probable_points",
+    "rho",
+    "same_cost",
+    "sdds_family",
+]
