@@ -1,0 +1,104 @@
+"""Every limit of a network as one table of one-sided rows, which the NLP and the power flow both read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from peco_opf.arrays import Floats, Ints
+from peco_opf.grid.model import Grid
+
+VIOLATION_PU = 1e-4  # a point violates when it exceeds a limit by more (radians for angles)
+
+
+class Kind(IntEnum):
+    """What a row bounds, and what its `element` counts."""
+
+    IMBALANCE = 0  # islands. No limit of its own: the generators must have room for it
+    P = 1  # generators
+    Q = 2  # nodes, summed over the generators that follow the droop
+    VOLTAGE = 3  # nodes
+    FLOW = 4  # branch ends: all the from ends, then all the to ends
+    ANGLE = 5  # branches
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Rows `sign * quantity <= bound_pu`, by kind. A row's excess is the left side less the right.
+
+    The imbalance rows come first, with bound 0, so that their excess is the imbalance up and down.
+    """
+
+    grid: Grid
+    kind: Ints
+    element: Ints
+    sign: Floats
+    bound_pu: Floats
+
+    @classmethod
+    def of(cls, grid: Grid) -> Limits:
+        units, nodes, branches = grid.generators, grid.nodes, grid.branches
+        follows = np.isnan(units.q_per_p)
+        no_unit = np.where(np.bincount(units.node[follows], minlength=len(nodes)) == 0, np.inf, 0.0)
+        q_min_pu, q_max_pu = (
+            np.bincount(units.node[follows], q_pu[follows], len(nodes))
+            for q_pu in (units.q_min_pu, units.q_max_pu)
+        )
+        rate_pu = np.concatenate([branches.rate_from_pu, branches.rate_to_pu])
+        ranges = {
+            Kind.IMBALANCE: (np.zeros(len(grid.reference)),) * 2,
+            Kind.P: (units.p_min_pu, units.p_max_pu),
+            Kind.Q: (q_min_pu - no_unit, q_max_pu + no_unit),
+            Kind.VOLTAGE: (nodes.vm_min_pu, nodes.vm_max_pu),
+            Kind.FLOW: (np.full_like(rate_pu, -np.inf), rate_pu),
+            Kind.ANGLE: (branches.angle_min_rad, branches.angle_max_rad),
+        }
+        rows = []
+        for kind, (lower, upper) in ranges.items():
+            for sign, bound in ((1.0, upper), (-1.0, -lower)):
+                element = np.flatnonzero(np.isfinite(bound))
+                count = len(element)
+                rows.append((np.full(count, int(kind)), element, np.full(count, sign), bound[element]))
+        return cls(grid, *(np.concatenate(column) for column in zip(*rows, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def rows(self, *kinds: Kind) -> Ints:
+        """The rows of these kinds."""
+        return np.flatnonzero(np.isin(self.kind, kinds))
+
+    def name(self, row: int) -> str:
+        """The limit in the user's own ids, such as "branch 17 MVA" or "bus 4 V min"."""
+        grid, kind, element = self.grid, Kind(self.kind[row]), self.element[row]
+        side = "max" if self.sign[row] > 0 else "min"
+        if kind is Kind.IMBALANCE:
+            where = f" around {grid.nodes.label[grid.reference[element]]}" if len(grid.reference) > 1 else ""
+            return f"{'upward' if side == 'max' else 'downward'} reserve{where}"
+        if kind is Kind.P:
+            return f"{grid.generators.element[element]} {grid.generators.id[element]} P {side}"
+        if kind in (Kind.Q, Kind.VOLTAGE):
+            return f"{grid.nodes.label[element]} {kind.name[0]} {side}"
+        branch = element % len(grid.branches)
+        flow = "MVA" if grid.branch_limit == "mva" else "current"
+        what = flow if kind is Kind.FLOW else f"angle {side}"
+        return f"{grid.branches.element[branch]} {grid.branches.id[branch]} {what}"
+
+    def unit(self, row: int) -> tuple[str, float]:
+        """The unit that people use for this limit, and how many of them make one pu."""
+        base_mva = self.grid.base_mva
+        return {
+            Kind.IMBALANCE: ("MW", base_mva),
+            Kind.P: ("MW", base_mva),
+            Kind.Q: ("MVAr", base_mva),
+            Kind.VOLTAGE: ("pu", 1.0),
+            Kind.FLOW: ("MVA" if self.grid.branch_limit == "mva" else "MVA at 1 pu", base_mva),
+            Kind.ANGLE: ("deg", 180 / np.pi),
+        }[Kind(self.kind[row])]
+
+    def describe(self, row: int, excess_pu: float) -> str:
+        """Such as "branch 17 MVA by 3.2 MVA"."""
+        unit, per_pu = self.unit(row)
+        return f"{self.name(row)} by {excess_pu * per_pu:.4g} {unit}"
