@@ -138,6 +138,8 @@ class Grid:
     q_cost: Costs
     dc_lines: DcLines = field(default_factory=DcLines)
     branch_limit: BranchLimit = "mva"
+    # What the case has but the grid leaves out, such as ("branch", 7) or ("bus", 3).
+    out_of_service: frozenset[tuple[str, int]] = frozenset()
 
     def cost_per_h(self, p_pu: Floats, q_pu: Floats) -> Floats:
         """The generation cost of outputs shaped `(..., generators)`."""

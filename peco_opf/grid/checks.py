@@ -1,0 +1,72 @@
+"""Collect the faults of a network, so that one message can name them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from peco_opf.arrays import Bools, Floats
+from peco_opf.errors import InputError, warn
+
+MAX_BUSES = 200_000
+MAX_ROWS = 1_000_000  # of any other table
+_SHOWN = 5
+
+
+def listing(items: Iterable[Any]) -> str:
+    """The first few items, and how many more there are."""
+    words = [str(item) for item in items]
+    return ", ".join(words[:_SHOWN]) + (f" and {len(words) - _SHOWN} more" if len(words) > _SHOWN else "")
+
+
+@dataclass
+class Faults:
+    """What is wrong with the network read from `source`."""
+
+    source: str
+    found: list[str] = field(default_factory=list)
+
+    def add(self, element: str, ids: Any, bad: Bools, cause: str, *values: Any) -> None:
+        """Note the bad rows. `cause` is formatted with the first bad row's entry in each of `values`."""
+        rows = np.flatnonzero(bad)
+        if len(rows):
+            ids = np.asarray(ids)
+            text = cause.format(*(np.asarray(column)[rows[0]] for column in values)) if values else cause
+            others = f" (likewise {listing(ids[rows[1:]].tolist())})" if len(rows) > 1 else ""
+            self.found.append(f"{element} {ids[rows[0]]}: {text}{others}")
+
+    def finite(self, element: str, ids: Any, **columns: Floats) -> None:
+        """Note values that are missing or infinite."""
+        for name, values in columns.items():
+            self.add(element, ids, ~np.isfinite(values), name + " is {:g}, not a finite number", values)
+
+    def ordered(self, element: str, ids: Any, **limits: Floats) -> None:
+        """Note pairs of a lower and an upper limit with no value between them."""
+        (low_name, low), (high_name, high) = limits.items()
+        self.add(element, ids, ~(low < np.inf), low_name + " cannot be {:g}", low)
+        self.add(element, ids, ~(high > -np.inf), high_name + " cannot be {:g}", high)
+        self.add(element, ids, low > high, f"{low_name} ({{:g}}) exceeds {high_name} ({{:g}})", low, high)
+
+    def size(self, table: str, rows: int) -> None:
+        """Refuse a table that is too long, at once."""
+        limit = MAX_BUSES if table.endswith("bus") else MAX_ROWS
+        if rows > limit:
+            raise self.error(f"{table} has {rows:,} rows, over the limit of {limit:,}")
+
+    def error(self, message: str) -> InputError:
+        """An error for a fault that stops the reading."""
+        return InputError(f"{self.source}: {message}")
+
+    def warn(self, message: str) -> None:
+        """Warn of something that can be used all the same."""
+        warn(f"{self.source}: {message}")
+
+    def raise_any(self) -> None:
+        """Refuse the network if anything was noted."""
+        if len(self.found) == 1:
+            raise self.error(self.found[0])
+        if self.found:
+            raise self.error("\n  ".join([f"{len(self.found)} faults", *self.found]))

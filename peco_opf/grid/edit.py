@@ -1,0 +1,152 @@
+"""Changes to a grid. Each returns a new one that shares the tables it did not touch."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from peco_opf.arrays import Bools
+from peco_opf.errors import InputError
+from peco_opf.grid.model import Branches, Generators, Grid
+from peco_opf.grid.rows import generator_rows, no_costs, renumbering, stack, stack_costs, take, take_costs
+
+_GENERATOR_ELEMENTS = ("generator", "dcline", "gen", "ext_grid", "sgen", "load", "storage")
+_BRANCH_ELEMENTS = ("branch", "line", "trafo", "trafo3w", "impedance", "switch")
+
+
+def node_of(grid: Grid, bus_id: int) -> int:
+    """The node of a bus as the case numbers it."""
+    rows = np.flatnonzero(grid.buses.id == bus_id)
+    if len(rows):
+        return int(grid.buses.node[rows[0]])
+    if ("bus", bus_id) in grid.out_of_service:
+        raise InputError(f"bus {bus_id} of {grid.name} is out of service or cut off")
+    ids = grid.buses.id
+    raise InputError(
+        f"{grid.name} has no bus {bus_id}; its {len(ids)} buses run from {ids.min()} to {ids.max()}"
+    )
+
+
+def scale_load(grid: Grid, factor: float) -> Grid:
+    """The grid with P and Q of every fixed load multiplied."""
+    if factor == 1:
+        return grid
+    return replace(grid, nodes=replace(grid.nodes, load_pu=grid.nodes.load_pu * factor))
+
+
+def with_storage(grid: Grid, names: Sequence[str], buses: Sequence[int], power_mw: Sequence[float]) -> Grid:
+    """The grid with a last generator row per storage unit, numbered on from any that it has."""
+    count = len(names)
+    if not count:
+        return grid
+    taken = [number for element, number in grid.out_of_service if element == "storage"]
+    first = max([0, *taken, *grid.generators.id[grid.generators.element == "storage"]]) + 1
+    power_pu = np.asarray(power_mw, float) / grid.base_mva
+    units = generator_rows(
+        count,
+        element="storage",
+        id=first + np.arange(count),
+        name=np.array(names, str),
+        bus=np.array(buses, np.int64),
+        node=np.array([node_of(grid, bus) for bus in buses]),
+        p_min_pu=-power_pu,
+        p_max_pu=power_pu,
+    )
+    return replace(
+        grid,
+        generators=stack([grid.generators, units]),
+        p_cost=stack_costs([grid.p_cost, no_costs(count)]),
+        q_cost=stack_costs([grid.q_cost, no_costs(count)]),
+    )
+
+
+def without(grid: Grid, branches: Iterable[int | str] = (), generators: Iterable[int | str] = ()) -> Grid:
+    """The grid with equipment out, named by MATPOWER row (3) or by element and id ("line 3", "dcline 1")."""
+    branches_out, branch_keys = _select(grid, grid.branches, branches, _BRANCH_ELEMENTS)
+    generators_out, generator_keys = _select(grid, grid.generators, generators, _GENERATOR_ELEMENTS)
+    if not (branch_keys or generator_keys):
+        return grid
+    grid = replace(grid, out_of_service=grid.out_of_service | branch_keys | generator_keys)
+    if branches_out.any():
+        grid = replace(grid, branches=take(grid.branches, ~branches_out))
+    if generators_out.any():
+        grid = _keep_generators(grid, ~generators_out)
+    return drop_dead_islands(grid)
+
+
+def drop_dead_islands(grid: Grid) -> Grid:
+    """Leave out the islands that have no load, no injection and no generator."""
+    used = (grid.nodes.load_pu != 0) | (grid.nodes.fixed_pu != 0)
+    used[grid.generators.node] = True
+    kept = np.isin(grid.island, grid.island[used])
+    if kept.all():
+        return grid
+    if not kept.any():
+        raise InputError(f"{grid.name}: no load and no generator is in service")
+    node = renumbering(kept)
+    live_buses, live_branches = kept[grid.buses.node], kept[grid.branches.from_node]
+    buses, branches = take(grid.buses, live_buses), take(grid.branches, live_branches)
+    dead = take(grid.branches, ~live_branches)
+    gone = {("bus", bus) for bus in grid.buses.id[~live_buses].tolist()}
+    gone |= set(zip(_kinds(dead).tolist(), dead.id.tolist(), strict=True))
+    return replace(
+        grid,
+        nodes=take(grid.nodes, kept),
+        buses=replace(buses, node=node[buses.node]),
+        branches=replace(branches, from_node=node[branches.from_node], to_node=node[branches.to_node]),
+        generators=replace(grid.generators, node=node[grid.generators.node]),
+        out_of_service=grid.out_of_service | gone,
+    )
+
+
+def parse_id(given: int | str, default_element: str) -> tuple[str, int]:
+    """The element and number in 3, "3" or "line 3"."""
+    match = re.fullmatch(r"(?:([a-z][a-z_]*?(?:3w)?)\s*)?(\d{1,18})", str(given).strip().lower())
+    if not match:
+        raise InputError(f'{given!r} is neither a row number nor an element and its index, such as "line 3"')
+    return match[1] or default_element, int(match[2])
+
+
+def _kinds(table: Branches | Generators) -> np.ndarray:
+    """Each row's element without its part: "dcline from" is of a "dcline"."""
+    return np.array([element.partition(" ")[0] for element in table.element.tolist()], str)
+
+
+def _select(
+    grid: Grid, table: Branches | Generators, ids: Iterable[int | str], elements: Sequence[str]
+) -> tuple[Bools, set[tuple[str, int]]]:
+    keys = [parse_id(given, elements[0]) for given in ids]
+    chosen = np.zeros(len(table), bool)
+    kinds = _kinds(table) if keys else table.element
+    for element, number in keys:
+        rows = (kinds == element) & (table.id == number)
+        if not rows.any() and not (element in elements and (element, number) in grid.out_of_service):
+            known = [
+                f"{kind} {table.id[kinds == kind].min()} to {table.id[kinds == kind].max()}"
+                for kind in dict.fromkeys(kinds.tolist())
+            ]
+            hint = (
+                ""
+                if element in kinds or not known
+                else f'. Give the element too, as in "{kinds[0]} {table.id[0]}"'
+            )
+            raise InputError(
+                f"{grid.name} has no {element} {number}; it has {', '.join(known) or 'none'}{hint}"
+            )
+        chosen |= rows
+    return chosen, set(keys)
+
+
+def _keep_generators(grid: Grid, kept: Bools) -> Grid:
+    row = renumbering(kept)
+    dc_lines = take(grid.dc_lines, kept[grid.dc_lines.sender])
+    return replace(
+        grid,
+        generators=take(grid.generators, kept),
+        p_cost=take_costs(grid.p_cost, kept),
+        q_cost=take_costs(grid.q_cost, kept),
+        dc_lines=replace(dc_lines, sender=row[dc_lines.sender], receiver=row[dc_lines.receiver]),
+    )
