@@ -1,0 +1,109 @@
+"""The keys with which a study names its time series and settles what a file leaves open."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+
+from peco_opf.errors import suggestion
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True)
+
+
+class ReadOptions(_Keys):
+    """How to read a file. Each key is needed only where the file itself is ambiguous."""
+
+    timezone: str | None = None
+    decimal: Literal[".", ","] | None = None
+    day_first: bool | None = None
+    unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"] | None = None
+    time_column: str | None = None
+    time_marks: Literal["start", "end"] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None:
+            try:
+                ZoneInfo(name)
+            except (KeyError, ValueError, OSError):
+                hint = suggestion(name, sorted(available_timezones())) or "; write it like 'Europe/Brussels'"
+                raise ValueError(f"unknown time zone {name!r}{hint}") from None
+        return name
+
+
+class DataFile(ReadOptions):
+    """A table and how to read it. A bare path or DataFrame stands for `{file = ...}`.
+
+    A relative path starts from the `folder` of the validation context.
+    """
+
+    file: Path | pd.DataFrame
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_source(cls, value: Any) -> Any:
+        return value if isinstance(value, Mapping | DataFile) else {"file": value}
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _in_folder(cls, file: Any, info: ValidationInfo) -> Path | pd.DataFrame:
+        if isinstance(file, pd.Series):
+            return file.to_frame(file.name or "value")
+        if isinstance(file, pd.DataFrame):
+            return file
+        if not isinstance(file, str | Path):
+            raise ValueError("must be the path of a file")
+        return Path((info.context or {}).get("folder") or "") / file
+
+    def with_defaults(self, options: ReadOptions) -> DataFile:
+        """This file, with the keys that it does not set taken from `options`."""
+        unset = [key for key in ReadOptions.model_fields if getattr(self, key) is None]
+        return self.model_copy(update={key: getattr(options, key) for key in unset})
+
+
+Source = DataFile | Path | str | pd.DataFrame
+
+
+class HistoryOptions(ReadOptions):
+    """Where a history comes from. The reading keys given here apply to all of its files."""
+
+    source: Literal["rts-gmlc"] | None = None
+    forecast: DataFile | None = None
+    actual: DataFile | None = None
+    load: DataFile | None = None
+    load_column: str | None = None
+    step_minutes: int | None = Field(None, gt=0, le=1440)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.source and (self.forecast or self.actual):
+            raise ValueError("give either `source`, or `forecast` and `actual`, not both")
+        if not self.source and not (self.forecast and self.actual):
+            raise ValueError('give `source = "rts-gmlc"`, or both `forecast` and `actual`')
+        return self
+
+
+class SiteProfile(_Keys):
+    """The series that a site follows, and the size to which they are scaled."""
+
+    name: str = Field(min_length=1)
+    capacity_mw: float = Field(gt=0)
+    profile: str | None = None
+    profile_capacity_mw: float | None = Field(None, gt=0)
+    forecast_column: str | None = None
+    actual_column: str | None = None
+
+    @property
+    def column(self) -> str:
+        """The name under which files hold this site."""
+        return self.profile or self.name
