@@ -1,6 +1,6 @@
 """The data-embedded solution paradigm of Li, arXiv:2604.18997, for any problem.
 
-`desp.program` (Pyomo) and `desp.learning` (XGBoost) are imported by name, as they load heavy libraries.
+The modules `program`, `embedding` and `bfds` load Pyomo, so they are imported by name, as is `learning`.
 """
 
 from peco_opf.desp.probable import ProbableSet, probable_points

@@ -76,7 +76,7 @@ def _continuous_variances(columns: Floats) -> Floats:
 
 
 def _pair_distances(columns: Floats, unit: float) -> tuple[Floats, Floats]:
-    """A histogram of the distances between unequal points: bin centres, in `unit`, and shares of all pairs."""
+    """A histogram of the distances between unequal points: bin centres in `unit`, and shares of pairs."""
     span, bins = (-16.0, 10.0), 2600  # of the logarithm of the squared distance
     centres = spaced_rows(columns.T, 2000)
     pairs = np.zeros(bins)

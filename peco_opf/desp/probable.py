@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.desp.bandwidth import APART, RULES, Kernel, Rule
 from peco_opf.desp.neighbours import count_neighbours, spaced_rows
-from peco_opf.errors import InputError
+from peco_opf.errors import InputError, warn
 
 DEFAULT_COVERAGE = 0.95
 _ROUNDING = 1e-12  # 0.07 * 100 exceeds 7 in binary, yet seven points are enough
@@ -27,7 +27,7 @@ class _Vicinity:
     kernel: Kernel
 
     def weigh(self, centres: Floats, enough: float | None = None) -> Floats:
-        """The weight around each stretched centre. One of `enough` or more may be understated, to `enough`."""
+        """The weight around each stretched centre. Counting may stop once it reaches `enough`."""
         if self.kernel == "ball" or self.eta == 0:
             cap = None if enough is None else math.ceil(enough)
             return count_neighbours(self.columns, centres, self.eta, cap).astype(float)
@@ -47,7 +47,7 @@ class ProbableSet:
     eta: float
     mask: Bools  # (D,) true at the probable rows
     distinct: Ints  # the first row of each distinct probable point, ascending
-    _points: Floats = field(repr=False)
+    points: Floats = field(repr=False)  # (D, dimensions) all the data
     _stretch: Floats = field(repr=False)
     _vicinity: _Vicinity = field(repr=False)
 
@@ -61,12 +61,12 @@ class ProbableSet:
         return self._vicinity.weigh(self._centres(points)) / len(self.mask)
 
     def contains(self, points: ArrayLike) -> Bools:
-        """Whether each of `points` is probable. A new point is not added to the data, so it does not count."""
+        """Whether each of `points` is probable. A new point does not count as its own neighbour."""
         needed = _needed(self.alpha, len(self.mask))
         return self._vicinity.weigh(self._centres(points), needed) >= needed
 
     def _centres(self, points: ArrayLike | None) -> Floats:
-        table = self._points if points is None else _as_table(points, len(self._stretch))
+        table = self.points if points is None else _as_table(points, len(self._stretch))
         return table * self._stretch
 
 
@@ -97,12 +97,18 @@ def probable_points(
     first, group = _group_equal_rows(table)
     # Sorted, the data gives the same eta in whatever order its rows came.
     columns = np.ascontiguousarray((table[first[np.sort(group)]] * stretch).T)
+    ranks = eta in (None, "neighbours")  # wherever the data can be ranked at all
     if eta is None or isinstance(eta, str):
         eta = RULES[eta or "neighbours"](columns, kernel)
     vicinity, centres = _Vicinity(columns, float(eta), kernel), table[first] * stretch
     if alpha is None:
         weights, least = _weigh_for_coverage(vicinity, centres, group, coverage or DEFAULT_COVERAGE)
         alpha = min(least / len(table), 1.0)
+        if not ranks and least == 1 and weights.max() < len(table) and (coverage or 0) < 1:
+            warn(
+                f"with eta {eta:g}, {np.mean(weights[group] == 1):.0%} of the points have no neighbour; they "
+                "cannot be ranked, so every point counts as probable. Raise eta, or leave it out"
+            )
     else:
         weights = vicinity.weigh(centres, _needed(alpha, len(table)))
     probable = weights >= _needed(alpha, len(table))

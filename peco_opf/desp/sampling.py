@@ -41,7 +41,7 @@ def least_z(rho: float, distinct: int, r_bar: int | Family) -> int:
 
 
 def draw(rows: ArrayLike, z: int, seed: int = 0) -> Ints:
-    """`z` of `rows`, uniformly and without replacement, ascending. With one seed, a larger draw holds a smaller."""
+    """`z` of `rows`, without replacement, ascending. With one seed, a larger draw holds a smaller."""
     pool = np.asarray(rows, dtype=np.int64)
     if not 0 <= z <= len(pool):
         raise InputError(f"z must lie between 0 and the {len(pool)} distinct points, not {z}")
