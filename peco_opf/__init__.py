@@ -1,1 +1,46 @@
-"""AC dispatch that holds every limit at every probable wind and solar outcome."""
+"""AC dispatch that holds every limit at every probable wind and solar outcome.
+
+Each name is imported on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from peco_opf.errors import InputError as InputError
+    from peco_opf.errors import InputWarning as InputWarning
+    from peco_opf.workflows.apply import apply_dispatch as apply_dispatch
+    from peco_opf.workflows.check import CheckResult as CheckResult
+    from peco_opf.workflows.check import check as check
+    from peco_opf.workflows.dispatch import dispatch as dispatch
+    from peco_opf.workflows.init import init_study as init_study
+    from peco_opf.workflows.opf import solve_opf as solve_opf
+    from peco_opf.workflows.results import DispatchResult as DispatchResult
+    from peco_opf.workflows.results import OpfResult as OpfResult
+    from peco_opf.workflows.study import Study as Study
+    from peco_opf.workflows.study import load_study as load_study
+
+_PUBLIC = {
+    "errors": ("InputError", "InputWarning"),
+    "workflows.apply": ("apply_dispatch",),
+    "workflows.check": ("CheckResult", "check"),
+    "workflows.dispatch": ("dispatch",),
+    "workflows.init": ("init_study",),
+    "workflows.opf": ("solve_opf",),
+    "workflows.results": ("DispatchResult", "OpfResult"),
+    "workflows.study": ("Study", "load_study"),
+}
+_MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("peco-opf")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

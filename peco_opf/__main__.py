@@ -1,0 +1,4 @@
+from peco_opf.cli import main
+
+if __name__ == "__main__":
+    main()

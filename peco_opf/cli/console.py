@@ -1,0 +1,190 @@
+"""What every command shares: errors, warnings and progress on standard error, results on standard output.
+
+Nothing here reads text as markup, so names from users' files are printed as they are.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from peco_opf.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from rich.console import Console, RenderableType
+    from rich.table import Table
+
+NOT_SOLVED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_QUIET_S = 3.0  # in a log, a job this short says nothing, and a longer one writes no more often
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    """The text without the control characters that a terminal would act on."""
+    return _CONTROL.sub(" ", str(text))
+
+
+def console(*, stderr: bool = False) -> Console:
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def note(message: object) -> None:
+    """Write to standard error."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Wrap a command's work: warnings are shown once, bad input exits 2, and standard output stays clean."""
+    seen = set()
+
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            note(f"warning: {message}")
+
+    with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        if not sys.warnoptions:
+            warnings.simplefilter("ignore")  # the libraries' warnings are not the user's to act on
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show_warning
+        try:
+            yield
+        except InputError as error:
+            note(f"error: {error}")
+            raise typer.Exit(BAD_INPUT) from None
+        except OSError as error:
+            note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+            raise typer.Exit(BAD_INPUT) from None
+        except KeyboardInterrupt:
+            note("interrupted")
+            raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def status(first: str) -> Iterator[Callable[[str], None]]:
+    """Yield a function that shows the stage of a solve: a spinner on a terminal, else a line now and then."""
+    screen = console(stderr=True)
+    if not screen.is_terminal:
+        yield _now_and_then()
+        return
+    from rich.text import Text
+
+    with screen.status(Text(first)) as spinner:
+        yield lambda stage: spinner.update(Text(printable(stage)))
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of (done, total) that shows a batch's progress and the time left."""
+    from rich import progress
+
+    screen, log = console(stderr=True), _now_and_then()
+    bar = progress.Progress(
+        progress.TextColumn(what, markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        console=screen,
+        transient=True,
+        speed_estimate_period=600,
+        disable=not screen.is_terminal,
+    )
+    job = bar.add_task(what, total=None)
+
+    def show_progress(done: int, total: int) -> None:
+        bar.update(job, completed=done, total=total)
+        if bar.disable:
+            left_s = bar.tasks[0].time_remaining
+            log(f"{what}: {done} of {total}" + (f", about {left_s:.0f} s left" if left_s else ""))
+
+    with bar if screen.is_terminal else nullcontext():
+        yield show_progress
+
+
+def _now_and_then() -> Callable[[str], None]:
+    start = last = time.monotonic()
+
+    def log(message: str) -> None:
+        nonlocal last
+        if (now := time.monotonic()) - last >= _QUIET_S:
+            last = now
+            note(f"[{now - start:4.0f} s] {message}")
+
+    return log
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    print(json.dumps(document, indent=1, allow_nan=False))
+
+
+def show(*blocks: RenderableType | None) -> None:
+    """Print the blocks of a summary with a blank line between them, skipping any that is None."""
+    screen = console()
+    for index, block in enumerate(block for block in blocks if block is not None):
+        if index:
+            screen.print()
+        screen.print(printable(block) if isinstance(block, str) else block)
+
+
+def heading(text: str, good: bool | None = None) -> RenderableType:
+    """A summary's first line; green or red if it is a verdict."""
+    from rich.text import Text
+
+    return Text(printable(text), style={None: "bold", True: "bold green", False: "bold red"}[good])
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> Table:
+    """Labels beside their values."""
+    from rich.table import Table
+
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for label, value in rows:
+        grid.add_row(printable(label), printable(value))
+    return grid
+
+
+def table(
+    headers: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1, most: int | None = None
+) -> Table | None:
+    """A table whose first `left` columns are text and the others numbers, cut after `most` rows.
+
+    None if there are no rows.
+    """
+    from rich import box
+    from rich.table import Table
+
+    rows = list(rows)
+    layout = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, caption_justify="left")
+    for index, header in enumerate(headers):
+        layout.add_column(printable(header), justify="left" if index < left else "right", overflow="fold")
+    for row in rows[:most]:
+        layout.add_row(*map(printable, row))
+    if layout.row_count < len(rows):
+        layout.caption = f"and {len(rows) - layout.row_count:,} more"
+    return layout if rows else None
+
+
+def finish(result: Any, summarise: Callable[[Any], None], as_json: bool, out: Path | None = None) -> None:
+    """Print a result as JSON or as its summary, and then write it to `out`."""
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        summarise(result)
+    if out:
+        with working():
+            result.write(out)
+        note(f"written to {out}")

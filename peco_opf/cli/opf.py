@@ -1,0 +1,30 @@
+"""`peco-opf opf`."""
+
+from typing import Annotated
+
+import typer
+
+import peco_opf
+from peco_opf.cli.console import NOT_SOLVED, finish, status, working
+from peco_opf.cli.options import CaseArgument, JsonOption, OutOption
+
+
+def opf(
+    case: CaseArgument,
+    branch_limit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="mva|current", help="What ratings limit. By default current for pandapower, else mva."
+        ),
+    ] = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Solve the deterministic AC OPF of a case alone."""
+    from peco_opf.cli.summary import show_opf
+
+    with working(), status("reading the case") as progress:
+        result = peco_opf.solve_opf(case, branch_limit=branch_limit, progress=progress)  # type: ignore[arg-type]
+    finish(result, show_opf, as_json, out)
+    if result.status != "optimal":
+        raise typer.Exit(NOT_SOLVED)

@@ -1,0 +1,26 @@
+"""Arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+CaseArgument = Annotated[
+    str,
+    Argument(metavar="CASE", help="pglib:NAME, pandapower:NAME, or a .m, .mat or pandapower .json file."),
+]
+StudyArgument = Annotated[Path, Argument(metavar="STUDY", help="The study, a TOML file.")]
+JsonOption = Annotated[bool, Option("--json", help="Print one JSON document in place of the summary.")]
+OutOption = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Write the result's files to this folder; or only its JSON, to FILE.json."),
+]
+AtOption = Annotated[
+    str | None,
+    Option(metavar="TIME", help="The interval, such as 2020-07-15T17:00, in place of the study's."),
+]
+ModelOption = Annotated[
+    Path | None, Option(metavar="FILE", help="A model from `train`, which predicts R-bar for each interval.")
+]
+FromOption = Annotated[str, Option("--from", metavar="DAY", help="The first day, such as 2020-07-01.")]
+ToOption = Annotated[str, Option("--to", metavar="DAY", help="The last day, inclusive.")]

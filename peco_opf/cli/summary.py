@@ -1,0 +1,153 @@
+"""The summaries that `opf`, `dispatch` and `check` print."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from peco_opf.cli.console import facts, heading, show, table
+from peco_opf.report.dispatch import labelled
+from peco_opf.workflows.summary import amount, headlines, title, verdict
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+    from peco_opf import CheckResult, DispatchResult, OpfResult
+
+_MOST_ROWS = 6
+
+
+def show_opf(result: OpfResult) -> None:
+    first = heading(f"{result.case}: {result.status}", result.status == "optimal")
+    if result.status != "optimal":
+        show(first, result.reason)
+        return
+    units, branches, buses = result.generators, result.branches, result.buses
+    losses_mw = (branches.p_from_mw + branches.p_to_mw).sum()
+    rows = [
+        ("Cost", f"{result.cost:,.2f} per hour, a local optimum"),
+        (
+            "Generation",
+            f"{amount(units.p_mw.clip(lower=0).sum())} MW, of which {amount(losses_mw)} MW is lost",
+        ),
+        ("Voltages", f"{buses.vm_pu.min():.3f} to {buses.vm_pu.max():.3f} pu"),
+        _prices(buses),
+        ("Time", f"{result.seconds['total']:.2f} s"),
+    ]
+    show(first, facts(rows), _binding(result.binding))
+
+
+def show_dispatch(result: DispatchResult) -> None:
+    word, sentence = verdict(result)
+    first = heading(f"{title(result)}: {word}", result.certified)
+    if result.status != "optimal":
+        show(first, sentence)
+        return
+    rows = [(tile.label, f"{tile.value} {tile.note}") for tile in headlines(result)]
+    rows += [_prices(result.buses), *_embedding(result), ("Time", f"{result.seconds['total']:.2f} s")]
+    show(
+        first,
+        sentence,
+        facts(rows),
+        _violations(result.violations),
+        _reserve(result.generators),
+        _curtailed(result.sites),
+        _binding(result.binding),
+    )
+
+
+def show_check(result: CheckResult) -> None:
+    def share(count: int, total: int) -> str:
+        return f"{count:,} of {total:,}" + (f" ({100 * count / total:.2f} %)" if total else "")
+
+    word = "certified" if result.certified else "not certified"
+    rows = [
+        ("Cost", f"{result.cost:,.2f} per hour"),
+        ("Points violated", share(result.violated, result.points)),
+        ("Probable ones", share(result.probable_violated, result.probable)),
+    ]
+    if result.no_power_flow:
+        rows.append(("No power flow", f"{result.no_power_flow:,}, counted as violated"))
+    first = heading(f"{title(result)}: {word} on the study's points", result.certified)
+    show(first, facts(rows), _violations(result.violations))
+
+
+def _prices(buses: pd.DataFrame) -> tuple[str, str]:
+    low, high = (
+        f"{buses.price[row]:z,.2f} (bus {buses.id[row]})"
+        for row in (buses.price.idxmin(), buses.price.idxmax())
+    )
+    return "Prices", f"{low} to {high} per MWh"
+
+
+def _embedding(result: DispatchResult) -> list[tuple[str, str]]:
+    data, rows = result.data, []
+    if "z" in data:
+        drawn = f"z = {data['z']:,} of {data['distinct_probable']:,} distinct points"
+        rows.append(("Drawn", f"{drawn}, for R-bar = {data['r_bar']} and rho = {data['rho']:.4g}"))
+    if "sdds" in data:
+        points = ", ".join(map(str, data["sdds"]))
+        rows.append(
+            (
+                "SDDS",
+                f"{len(data['sdds'])} of the points: {points}" if points else "empty: no point adds cost",
+            )
+        )
+    return rows
+
+
+def _point(point: object) -> object:
+    return "nominal" if pd.isna(point) else point
+
+
+def _reserve(units: pd.DataFrame) -> Table | None:
+    carriers = labelled(
+        units[units.participation >= 5e-4].sort_values("participation", ascending=False, kind="stable")
+    )
+    rows = (
+        (
+            u.label,
+            u.bus,
+            amount(u.p_mw),
+            f"{100 * u.participation:.1f} %",
+            *map(amount, (u.reserve_up_mw, u.reserve_down_mw)),
+        )
+        for u in carriers.itertuples()
+    )
+    return table(("Reserve from", "Bus", "P, MW", "Share", "Up, MW", "Down, MW"), rows, most=_MOST_ROWS)
+
+
+def _curtailed(sites: pd.DataFrame) -> Table | None:
+    cut = sites[sites.share < 0.9995].sort_values("curtailed_mw", ascending=False)
+    rows = (
+        (
+            site.name,
+            site.bus,
+            amount(site.nominal_mw),
+            f"{100 * (1 - site.share):.1f} %",
+            amount(site.curtailed_mw),
+        )
+        for site in cut.itertuples()
+    )
+    return table(("Curtailed site", "Bus", "Nominal, MW", "Cut", "Cut, MW"), rows, most=_MOST_ROWS)
+
+
+def _binding(binding: pd.DataFrame) -> Table | None:
+    rows = (
+        (row.limit, _point(row.point), f"{amount(row.price)} per {row.unit}") for row in binding.itertuples()
+    )
+    return table(("Binding limit", "At point", "Price, per hour"), rows, most=_MOST_ROWS)
+
+
+def _violations(violations: pd.DataFrame) -> Table | None:
+    rows = (
+        (
+            row.limit,
+            f"{row.points:,}",
+            _point(row.worst_point),
+            f"{amount(row.excess)} {row.unit}" if row.unit else "",
+        )
+        for row in violations.itertuples()
+    )
+    return table(("Violated limit", "Points", "Worst point", "By"), rows, most=_MOST_ROWS)

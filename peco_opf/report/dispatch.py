@@ -1,0 +1,153 @@
+"""The sections of one dispatch's page."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from peco_opf.report.page import BLUE, INK, ORANGE, Section, Table, new_figure, plot_text
+from peco_opf.report.points import points_figure
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_MOST_BARS = 25
+_MW = "z,.2f"
+_COLUMNS = {
+    "violations": {
+        "limit": ("Limit", ""),
+        "points": ("Points that exceed it", ",d"),
+        "worst_point": ("Worst point", "d"),
+        "excess": ("Excess there", ".4g"),
+        "unit": ("Unit", ""),
+    },
+    "binding": {
+        "limit": ("Limit", ""),
+        "point": ("At point", "d"),
+        "price": ("Price, per hour", ",.3f"),
+        "unit": ("Per", ""),
+    },
+    "generators": {
+        "label": ("Generator", ""),
+        "bus": ("Bus", "d"),
+        "p_mw": ("P, MW", _MW),
+        "q_mvar": ("Q, MVAr", _MW),
+        "p_max_mw": ("Pmax, MW", _MW),
+        "participation": ("Participation", "z.1%"),
+        "reserve_up_mw": ("Reserve up, MW", _MW),
+        "reserve_down_mw": ("Reserve down, MW", _MW),
+    },
+    "sites": {
+        "name": ("Site", ""),
+        "bus": ("Bus", "d"),
+        "capacity_mw": ("Capacity, MW", _MW),
+        "nominal_mw": ("Nominal, MW", _MW),
+        "share": ("Share taken", "z.1%"),
+        "curtailed_mw": ("Curtailed, MW", _MW),
+    },
+    "buses": {
+        "label": ("Bus", ""),
+        "price": ("Price, per MWh", _MW),
+        "va_deg": ("Angle, deg", _MW),
+        "vm_pu": ("V, pu", ".4f"),
+        "vm_lowest_pu": ("Lowest V, pu", ".4f"),
+        "vm_highest_pu": ("Highest V, pu", ".4f"),
+    },
+    "branches": {
+        "label": ("Branch", ""),
+        "from_bus": ("From", "d"),
+        "to_bus": ("To", "d"),
+        "p_from_mw": ("P, MW", _MW),
+        "q_from_mvar": ("Q, MVAr", _MW),
+        "loading_percent": ("Loading, %", ".1f"),
+        "highest_loading_percent": ("Highest loading, %", ".1f"),
+    },
+}
+
+
+def labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with a `label` such as "gen 3 (North)"."""
+    elements = rows.get("element", ["bus"] * len(rows))
+    parts = zip(elements, rows["id"], rows["name"], strict=True)
+    return rows.assign(
+        label=[f"{element} {id}" + (f" ({name})" if name else "") for element, id, name in parts]
+    )
+
+
+def dispatch_sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:
+    """From the tables of a dispatch result, by their names."""
+    units, buses, branches = (labelled(tables[name]) for name in ("generators", "buses", "branches"))
+    branches = branches.sort_values("highest_loading_percent", ascending=False, kind="stable")
+    rows = {**tables, "generators": units, "buses": buses, "branches": branches}
+    marks = (tables["outcomes"][mark].to_numpy() for mark in ("probable", "deciding", "violated"))
+
+    def section(name: str, title: str, text: str, *figures: Figure) -> list[Section]:
+        return [Section(title, text, figures, [Table(rows[name], _COLUMNS[name])])] if len(rows[name]) else []
+
+    return [
+        Section(
+            "Points",
+            "Each is one outcome of wind and sun. A limit binds at the deciding ones, so they set the cost.",
+            [points_figure(tables["points_mw"], *marks)],
+        ),
+        *section("violations", "Violations", "The limits that the probable points exceed."),
+        *section(
+            "binding",
+            "Binding limits",
+            "A price is what one more unit of room would save. No point means the nominal one.",
+        ),
+        *section(
+            "generators",
+            "Generators",
+            "Set-points, and the reserve that each carries for the probable points.",
+            _reserve_figure(units),
+        ),
+        *section("sites", "Sites", "Each site gives this share of whatever it has."),
+        *section(
+            "buses",
+            "Buses",
+            "The cost of one more MW at each bus, and its voltage over the probable points.",
+            _price_figure(buses),
+        ),
+        *section(
+            "branches",
+            "Branches",
+            "Loading at the nominal point, and the highest at any probable point; the most loaded first.",
+            _loading_figure(branches),
+        ),
+    ]
+
+
+def _labels(rows: pd.DataFrame) -> list[str]:
+    return [plot_text(label) for label in rows.label]
+
+
+def _reserve_figure(units: pd.DataFrame) -> Figure:
+    carriers = units[units.participation > 1e-3].nlargest(_MOST_BARS, "participation")
+    figure = new_figure("reserve, MW", height=110 + 24 * len(carriers), barmode="relative")
+    for side, sign, colour in (("up", 1, BLUE), ("down", -1, ORANGE)):
+        reserve_mw = sign * carriers[f"reserve_{side}_mw"]
+        figure.add_bar(x=reserve_mw, y=_labels(carriers), name=side, orientation="h", marker_color=colour)
+    return figure.update_yaxes(autorange="reversed", type="category")
+
+
+def _price_figure(buses: pd.DataFrame) -> Figure:
+    figure = new_figure("buses, cheapest first", "price per MWh", height=300, xaxis_showticklabels=False)
+    buses = buses.sort_values("price")
+    return figure.add_scatter(
+        y=buses.price.round(4), text=_labels(buses), mode="markers", hoverinfo="text+y", marker_color=BLUE
+    )
+
+
+def _loading_figure(branches: pd.DataFrame) -> Figure:
+    loaded = branches.head(_MOST_BARS // 2 + 3)
+    figure = new_figure("loading, % of rating", height=110 + 24 * len(loaded), barmode="overlay")
+    for column, name, colour in (
+        ("highest_loading_percent", "highest at a probable point", ORANGE),
+        ("loading_percent", "nominal", BLUE),
+    ):
+        figure.add_bar(x=loaded[column], y=_labels(loaded), name=name, orientation="h", marker_color=colour)
+    figure.add_vline(100, line={"color": INK, "width": 1, "dash": "dash"})
+    return figure.update_yaxes(autorange="reversed", type="category")

@@ -1,0 +1,1 @@
+"""The study, and one function for each command."""

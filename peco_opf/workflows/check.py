@@ -1,0 +1,111 @@
+"""Meet a saved dispatch with every point of its study, or with other points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from peco_opf.errors import InputError, warn
+from peco_opf.history.options import Source
+from peco_opf.opf.limits import VIOLATION_PU
+from peco_opf.opf.margins import Progress
+from peco_opf.workflows.certificate import Certificate, violations
+from peco_opf.workflows.interval import prepare
+from peco_opf.workflows.results import Result, table
+from peco_opf.workflows.run import warm_up
+from peco_opf.workflows.saved import ResultSource, read_result
+from peco_opf.workflows.study import StudySource, load_study
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckResult(Result):
+    """`certified` is always about the study's own probable points; the rest is about the points checked."""
+
+    method: str
+    case: str
+    time: pd.Timestamp | None
+    certified: bool
+    cost: float
+    points: int
+    violated: int  # those with no power flow included
+    violation: float  # as a fraction of the points
+    probable: int
+    probable_violated: int
+    probable_violation: float | None
+    no_power_flow: int
+    violations: pd.DataFrame = table()  # a row per violated limit
+    outcomes: pd.DataFrame = table(in_json=False)  # a row per point
+
+    def _json_name(self) -> str:
+        return "check.json"
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Named apart from the dispatch's own, so that both can share a folder."""
+        return {f"check_{name}": rows for name, rows in super()._tables().items()}
+
+
+def check(
+    study: StudySource,
+    result: ResultSource,
+    *,
+    points: Source | None = None,
+    progress: Progress | None = None,
+) -> CheckResult:
+    """Run a full AC power flow of a dispatch at every point, trusting nothing in it but its controls.
+
+    Args:
+        study: the study that was dispatched. Under [history], the interval is the result's own.
+        result: what `dispatch` returned, its dict, its JSON file, or the folder that it was written to.
+        points: in place of the study's; a file or DataFrame of MW with a column per site.
+        progress: called with a few words on each stage.
+    """
+    study = load_study(study)
+    saved, origin = read_result(result)
+    interval = prepare(study, saved.time if study.history else None)
+    problem, met = interval.problem, interval.points if points is None else study.read_points(points)
+    with origin.blame():
+        dispatch = saved.dispatch(problem, study.sites)
+    warm_up(progress)
+    own = Certificate.of(problem, dispatch, interval.points_pu, interval.probable.mask)
+    with origin.blame():
+        if (doubt := _doubt(own)) and saved.case not in (None, problem.grid.name):
+            raise InputError(f"not a dispatch of this study: it is of {saved.case}, not {problem.grid.name}")
+    if doubt:
+        warn(f"{origin.name}: {doubt}; the study or the result has changed since the dispatch")
+    points_pu, found = met.mw / problem.grid.base_mva, own
+    if points is not None:
+        found = Certificate.of(problem, dispatch, points_pu, interval.probable.contains(met.mw))
+    screen, probable = found.flow.screen(points_pu), found.probable
+    return CheckResult(
+        method=saved.method,
+        case=problem.grid.name,
+        time=interval.time,
+        certified=own.certified,
+        cost=float(problem.grid.cost_per_h(dispatch.p_pu, dispatch.q_pu)),
+        points=len(points_pu),
+        violated=int(screen.violated.sum()),
+        violation=float(screen.violated.mean()),
+        probable=int(probable.sum()),
+        probable_violated=int(screen.violated[probable].sum()),
+        probable_violation=float(screen.violated[probable].mean()) if probable.any() else None,
+        no_power_flow=int((~screen.solved).sum()),
+        violations=violations(problem.limits, screen, met.rows),
+        outcomes=found.outcomes(met.rows),
+    )
+
+
+def _doubt(certificate: Certificate) -> str | None:
+    """What shows that the saved state is not the power flow at this study's nominal point, if anything."""
+    flow = certificate.flow
+    nominal = flow.states(flow.problem.nominal_pu[None])
+    if not nominal.solved[0]:
+        return "its set-points have no power flow at the nominal point"
+    if (imbalance_pu := np.abs(nominal.imbalance_pu).max()) > 10 * VIOLATION_PU:
+        return (
+            f"its set-points miss the nominal balance by {imbalance_pu * flow.problem.grid.base_mva:.3g} MW"
+        )
+    if (shift_pu := np.abs(nominal.vm_pu - flow.dispatch.vm_pu).max()) > VIOLATION_PU:
+        return f"its voltages are up to {shift_pu:.2g} pu from the power flow at the nominal point"
+    return None

@@ -1,0 +1,107 @@
+"""A starter study for any case, on the bundled history."""
+
+from __future__ import annotations
+
+import os
+import re
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+from peco_opf.errors import InputError
+from peco_opf.grid import load_grid
+from peco_opf.opf.problem import Problem
+from peco_opf.report.files import write_file
+from peco_opf.workflows.interval import sagging_fixed_nodes
+from peco_opf.workflows.settings import ControlSettings
+from peco_opf.workflows.siting import choose_sites
+
+_WIND = ("317_WIND_1", "303_WIND_1", "122_WIND_1", "309_WIND_1")
+_SOLAR = ("319_PV_1", "215_PV_1", "313_PV_1", "113_PV_1", "312_PV_1", "119_PV_1")
+
+_STUDY = """\
+# A starter study. Paths are relative to this file. Run it with: peco-opf dispatch THIS_FILE
+case = {case}
+load_scale = 1.0             # the load profile peaks at the case's load times this
+branches_out = []            # {branch_example}
+# points = "points.csv"      # in place of [history]: your own outcomes, MW, a column per site
+
+[history]
+source = "rts-gmlc"          # bundled: modelled wind, solar and load, each hour of 2020 (UTC)
+# In place of source, your own files, each with a time column and a column per profile:
+# forecast = "forecast.csv"
+# actual = "actual.csv"
+# load = "load.csv"
+# timezone = "Europe/Brussels"
+at = 2020-08-25T15:00:00     # the interval to dispatch
+analogs = 2000               # past intervals of like forecast, whose errors make the points
+
+[peco]
+coverage = 0.95              # every limit holds at the most probable 95 % of the points
+
+[control]
+participation = "optimal"    # or "proportional" to each generator's range
+voltage_droop = {droop:<12g} # {droop_note}
+curtailment = true           # false takes all that the sites can give
+
+# These sites are made up: {total_mw:g} MW at well-connected buses, beside {load_mw:.4g} MW of load.
+# Put your own in their place.
+"""
+_SITE = """
+[[site]]
+name = "{kind}_{bus}"
+kind = "{kind}"
+bus = {bus}
+capacity_mw = {capacity_mw:g}
+profile = "{profile}"
+"""
+
+
+def init_study(case: Any, *, out: str | os.PathLike[str] | None = None) -> str:
+    """The text of a starter study, with made-up wind and solar sites that follow the bundled history.
+
+    Args:
+        case: as for `solve_opf`. For a net in memory the text names "net.json": save the net there,
+            or use `load_study(path, case=net)`.
+        out: a new file to write it to; the case's path is then made relative to that.
+    """
+    if out is not None and Path(out).exists():
+        raise InputError(f"{out}: it exists already, and init does not overwrite")
+    grid = load_grid(case)
+    sites = choose_sites(grid)
+    rigid = len(sagging_fixed_nodes(Problem(grid))) > 0
+    by_row = (grid.branches.element == "branch").all()
+    text = _STUDY.format(
+        case=_quoted(_as_written(case, out)),
+        branch_example="1-based rows of the case's branch table"
+        if by_row
+        else 'such as ["line 3", "trafo 0"]',
+        droop=0 if rigid else ControlSettings().voltage_droop,
+        droop_note="rigid: a generator's bus has Vmin = Vmax"
+        if rigid
+        else "0 holds generators' voltages rigid",
+        total_mw=sum(capacity_mw for _, capacity_mw in sites),
+        load_mw=grid.nodes.load_pu.real.sum() * grid.base_mva,
+    )
+    profiles = {"wind": cycle(_WIND), "solar": cycle(_SOLAR)}
+    for kind, (bus, capacity_mw) in zip(cycle(profiles), sites):
+        text += _SITE.format(kind=kind, bus=bus, capacity_mw=capacity_mw, profile=next(profiles[kind]))
+    if out is not None:
+        write_file(Path(out), text)
+    return text
+
+
+def _as_written(case: Any, out: str | os.PathLike[str] | None) -> str:
+    if not isinstance(case, str | os.PathLike):
+        return "net.json"
+    path = Path(case)
+    if not path.is_file():
+        return str(case)
+    if out is not None and not path.is_absolute():
+        path = Path(os.path.relpath(path.resolve(), Path(out).resolve().parent))
+    return path.as_posix()
+
+
+def _quoted(text: str) -> str:
+    """A TOML string in ASCII, which survives any shell's redirection."""
+    return '"' + re.sub(r'[^ -~]|["\\]', lambda found: f"\\U{ord(found[0]):08x}", text) + '"'

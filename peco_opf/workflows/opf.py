@@ -1,0 +1,50 @@
+"""The deterministic AC OPF of a case alone."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from peco_opf.errors import InputError
+from peco_opf.grid import Grid, load_grid
+from peco_opf.grid.model import BranchLimit
+from peco_opf.opf import margins
+from peco_opf.opf.problem import Problem, Unsolved
+from peco_opf.workflows.results import OpfResult
+from peco_opf.workflows.tables import network_tables
+
+
+def solve_opf(
+    case: Any, *, branch_limit: BranchLimit | None = None, progress: margins.Progress | None = None
+) -> OpfResult:
+    """The cheapest AC dispatch of a case, with no uncertainty; a local optimum.
+
+    Args:
+        case: "pglib:NAME", "pandapower:NAME", a .m, .mat or pandapower .json file, or a pandapower net.
+        branch_limit: "mva" or "current"; by default "current" for pandapower nets, else "mva".
+        progress: called with a few words on each stage.
+    """
+    start = time.perf_counter()
+    problem = Problem(_limited_by(load_grid(case), branch_limit))
+    try:
+        solution = margins.solve(problem, progress=progress)
+    except Unsolved as error:
+        result = OpfResult(case=problem.grid.name, status=error.status, reason=error.reason)
+        return replace(result, seconds={"total": time.perf_counter() - start})
+    tables = network_tables(problem, solution, np.zeros(0, np.int64))
+    return OpfResult(
+        case=problem.grid.name,
+        status="optimal",
+        cost=float(solution.cost_per_h),
+        seconds={"total": time.perf_counter() - start, "solve": solution.solve_s},
+        **tables,
+    )
+
+
+def _limited_by(grid: Grid, branch_limit: BranchLimit | None) -> Grid:
+    if branch_limit not in (None, "mva", "current"):
+        raise InputError(f"the branch limit must be 'mva' or 'current', not {branch_limit!r}")
+    return replace(grid, branch_limit=branch_limit or grid.branch_limit)

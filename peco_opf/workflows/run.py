@@ -1,0 +1,161 @@
+"""Run one method on one interval, and judge its dispatch by power flow."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peco_opf import desp
+from peco_opf.errors import InputError
+from peco_opf.methods import method_named, peco
+from peco_opf.methods.task import Method, Outcome
+from peco_opf.opf import screening
+from peco_opf.opf.margins import Progress
+from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.workflows.certificate import Certificate, violations
+from peco_opf.workflows.interval import Interval
+from peco_opf.workflows.results import DispatchResult
+from peco_opf.workflows.tables import network_tables, site_table
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The result, and for a solved interval what lies behind it."""
+
+    result: DispatchResult
+    outcome: Outcome | None = None
+    certificate: Certificate | None = None  # its `flow` can meet further points
+
+
+def warm_up(progress: Progress | None = None) -> None:
+    """Load the compiled code, compiling it on first use, so that timings leave that out."""
+    if progress:
+        progress("loading the power flow; the first run compiles it, once")
+    screening.warm_up()
+    desp.probable_points([0.0, 1.0], eta=1.0)
+
+
+def run_method(
+    interval: Interval,
+    method: str | Method = "peco",
+    *,
+    name: str | None = None,
+    previous: Solution | None = None,
+    r_bar: int | None = None,
+) -> Run:
+    """Solve and certify. No dispatch is no error: the result then has a status and a reason.
+
+    Args:
+        method: a registered name, or a function from `Task` to `Outcome`. "peco" follows [peco].
+        name: for the result; by default the method's own.
+        previous: this method's solution of a like interval, to start from.
+        r_bar: a model's prediction, which sets z under "random" and the first embedding under "guided".
+    """
+    start = time.perf_counter()
+    name = name or (method if isinstance(method, str) else getattr(method, "__name__", "custom"))
+    solve = (
+        _peco(interval, r_bar)
+        if method == "peco"
+        else method_named(method)
+        if isinstance(method, str)
+        else method
+    )
+    try:
+        outcome = solve(interval.task(previous))
+        run = certify(interval, name, outcome)
+        if method == "peco" and interval.study.peco.embedding != "random" and not run.result.certified:
+            worst = run.result.violations.limit[0]
+            raise Unsolved("failed", f"the solver's dispatch did not pass the power flow check ({worst})")
+    except Unsolved as error:
+        run = unsolved(interval, name, error)
+    return replace(run, result=timed(run.result, time.perf_counter() - start))
+
+
+def timed(result: DispatchResult, total_s: float) -> DispatchResult:
+    return replace(result, seconds={**result.seconds, "total": total_s})
+
+
+def _peco(interval: Interval, r_bar: int | None) -> Method:
+    settings = interval.study.peco
+    if settings.embedding == "all":
+        return peco.extensive
+    if settings.embedding == "guided":
+        return partial(peco.guided, first=r_bar)
+    r_bar = settings.r_bar if r_bar is None else r_bar
+    if r_bar is None:
+        place = interval.study.origin.place(("peco", "embedding"))
+        raise InputError(f'{place}: "random" needs r_bar beside it, or a model from `train` (--model)')
+    return partial(peco.random, r_bar=r_bar, rho=settings.rho, seed=settings.seed)
+
+
+def unsolved(interval: Interval, name: str, error: Unsolved) -> Run:
+    """The run of a method that found no dispatch."""
+    keys = _about(interval) | {"seconds": {"total": 0.0, "solve": 0.0, "screen": 0.0}}
+    return Run(DispatchResult(method=name, status=error.status, reason=error.reason, **keys))
+
+
+def certify(interval: Interval, name: str, outcome: Outcome) -> Run:
+    """The run of a dispatch, however it was found."""
+    start = time.perf_counter()
+    problem, solution, ids, probable = (
+        interval.problem,
+        outcome.solution,
+        interval.points.rows,
+        interval.probable.mask,
+    )
+    certificate = Certificate.of(problem, solution.dispatch, interval.points_pu, probable)
+    solve_s, screen_s = solution.solve_s, solution.screen_s + time.perf_counter() - start
+    support = ids[sorted({binding.point for binding in solution.binding if binding.point >= 0})]
+    outcomes = certificate.outcomes(ids)
+    outcomes.insert(2, "deciding", np.isin(ids, support))
+    about, sites = _about(interval), interval.study.sites
+    about["data"] |= {
+        "embedded": len(solution.embedded),
+        "support": support.tolist(),
+        "violated": int(certificate.violated.sum()),
+        "probable_violated": int(certificate.held.violated[1:].sum()),
+        "rounds": solution.rounds,
+        **outcome.facts,
+    }
+    result = DispatchResult(
+        method=name,
+        status="optimal",
+        certified=certificate.certified,
+        cost=float(solution.cost_per_h),
+        sites=site_table(sites, interval.points.mw.mean(axis=0), solution.dispatch.share),
+        violations=violations(problem.limits, certificate.held, np.append(0, ids[probable])),
+        outcomes=outcomes,
+        points_mw=pd.DataFrame(interval.points.mw, columns=[site.name for site in sites], copy=True),
+        seconds={"total": solve_s + screen_s, "solve": solve_s, "screen": screen_s},
+        **network_tables(problem, solution, ids, certificate),
+        **about,
+    )
+    return Run(result, outcome, certificate)
+
+
+def _about(interval: Interval) -> dict[str, Any]:
+    """The keys of a result that do not depend on the method."""
+    probable, deterministic = interval.probable, interval.deterministic
+    eta = {"eta_mw": None, "eta_sd": probable.eta} if interval.study.peco.scaled else {"eta_mw": probable.eta}
+    return {
+        "case": interval.problem.grid.name,
+        "time": interval.time,
+        "load_scale": interval.load_scale,
+        "branches_out": interval.branches_out,
+        "generators_out": interval.generators_out,
+        "deterministic_cost": float(deterministic.cost_per_h)
+        if isinstance(deterministic, Solution)
+        else None,
+        "data": {
+            "points": len(probable.mask),
+            "probable": int(probable.mask.sum()),
+            "distinct_probable": len(probable.distinct),
+            "alpha": float(probable.alpha),
+            **eta,
+        },
+    }

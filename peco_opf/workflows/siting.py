@@ -1,0 +1,50 @@
+"""Choose buses and sizes for wind and solar in a case that has none."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+
+from peco_opf.arrays import Floats
+from peco_opf.grid import Grid
+
+_SHARE_OF_LOAD = 0.3  # the sites' capacity together
+_SHARE_OF_RANGE = 0.6  # ... and at most this much of what the generators can move
+_SHARE_OF_CONNECTION = 0.3  # a site's, of what the branches at its bus can carry
+_STABLE_ANGLE_RAD = 0.3  # stands in for the rating of a long or unrated branch
+_SPACING = 4  # sites this many branches apart count as independent
+
+
+def choose_sites(grid: Grid) -> list[tuple[int, float]]:
+    """The bus and MW of each site: well connected, spread out, and more of them in a larger case."""
+    size, branches, units = len(grid.nodes), grid.branches, grid.generators
+    load_pu = np.bincount(grid.island, np.maximum(grid.nodes.load_pu.real, 0))
+    island = load_pu.argmax()
+    span_pu = (units.p_max_pu - units.p_min_pu)[
+        units.may_participate & (grid.island[units.node] == island)
+    ].sum()
+    wanted_pu = _SHARE_OF_LOAD * load_pu[island], _SHARE_OF_RANGE * span_pu
+    total_pu = min((total for total in wanted_pu if 0 < total < np.inf), default=0.01)
+    connection_pu = _connection_pu(grid, total_pu / _SHARE_OF_CONNECTION)
+    bus_of = dict(zip(grid.buses.node[::-1].tolist(), grid.buses.id[::-1].tolist(), strict=True))
+    merit = (connection_pu + 1e-9) * (grid.island == island) * np.isin(np.arange(size), grid.buses.node)
+    merit[grid.reference] *= 1e-3  # output at the slack bus would never meet the network
+    links = coo_array((np.ones(len(branches)), (branches.from_node, branches.to_node)), (size, size)).tocsr()
+    count = 2 + 2 * int(np.searchsorted([10, 50, 100, 500, 2000], size, side="right"))
+    nodes, nearest = [], np.full(size, float(_SPACING))
+    for _ in range(count):
+        nodes.append(int(np.argmax(merit * (nearest + 0.01) ** 2)))
+        nearest = np.minimum(nearest, dijkstra(links, directed=False, indices=nodes[-1], unweighted=True))
+    limit_pu = np.where(connection_pu > 0, _SHARE_OF_CONNECTION * connection_pu, np.inf)
+    return [(bus_of[n], float(f"{min(total_pu / count, limit_pu[n]) * grid.base_mva:.2g}")) for n in nodes]
+
+
+def _connection_pu(grid: Grid, most_pu: float) -> Floats:
+    """What the branches at each node can carry, the largest counting for little: it may lead nowhere."""
+    branches, size = grid.branches, len(grid.nodes)
+    rate_pu = np.minimum(branches.rate_from_pu, branches.rate_to_pu)
+    carried_pu = np.tile(np.minimum(rate_pu, _STABLE_ANGLE_RAD * abs(branches.y_ft_pu)).clip(0, most_pu), 2)
+    ends, largest_pu = np.append(branches.from_node, branches.to_node), np.zeros(size)
+    np.maximum.at(largest_pu, ends, carried_pu)
+    return np.bincount(ends, carried_pu, size) - 0.75 * largest_pu
