@@ -42,7 +42,11 @@ def main() -> None:
     save(plants("REAL_TIME"), "actual")
     save(hourly("Load/DAY_AHEAD_regional_Load.csv").sum(axis=1).to_frame("forecast"), "load")
     units = pd.read_csv(SOURCE / "SourceData" / "gen.csv", index_col="GEN UID").loc[forecast.columns]
-    profiles = {"kind": units["Unit Type"].map(KINDS), "capacity_mw": units["PMax MW"], "bus": units["Bus ID"]}
+    profiles = {
+        "kind": units["Unit Type"].map(KINDS),
+        "capacity_mw": units["PMax MW"],
+        "bus": units["Bus ID"],
+    }
     pd.DataFrame(profiles).to_csv(HERE / "profiles.csv", index_label="name", lineterminator="\n")
     (HERE / "LICENSE.md").write_bytes((SOURCE / "LICENSE.md").read_bytes())
 

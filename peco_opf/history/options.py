@@ -8,9 +8,17 @@ from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from peco_opf.errors import suggestion
+from peco_opf.errors import InputError, suggestion
 
 
 class _Keys(BaseModel):
@@ -72,6 +80,18 @@ class DataFile(ReadOptions):
 
 
 Source = DataFile | Path | str | pd.DataFrame
+
+
+def data_file(source: Source, **keys: object) -> DataFile:
+    """A source with those of the reading keys that it does not set itself. None leaves a key unset."""
+    try:
+        return DataFile.model_validate(source).with_defaults(ReadOptions.model_validate(keys))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key, cause = str(fault["loc"][0]), fault["msg"].removeprefix("Value error, ")
+        if fault["type"] == "extra_forbidden":
+            cause = f"unknown key{suggestion(key, ReadOptions.model_fields)}"
+        raise InputError(f"{key}: {cause}") from None
 
 
 class HistoryOptions(ReadOptions):

@@ -1,0 +1,217 @@
+"""Build a `History` from the bundled data or from a user's files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from peco_opf.arrays import Floats
+from peco_opf.errors import InputError, warn
+from peco_opf.history import rts_gmlc
+from peco_opf.history.analogs import History
+from peco_opf.history.cells import quoted
+from peco_opf.history.checks import Findings, dropouts, shift_hours
+from peco_opf.history.dates import DAY, MINUTE
+from peco_opf.history.options import DataFile, HistoryOptions, SiteProfile
+from peco_opf.history.series import Series, SeriesFile, open_series
+from peco_opf.history.steps import Grid
+from peco_opf.history.table import check_sites, check_size
+
+_LOAD_NAMES = ("load", "total load", "demand", "consommation", "netzlast")
+
+
+def load_history(options: HistoryOptions, sites: Sequence[SiteProfile]) -> History:
+    """The history of these sites, on the intervals that the forecast spans."""
+    check_sites(len(sites))
+    if options.source:
+        sites = [_bundled_site(site) for site in sites]
+    files = _open_files(options)
+    forecasts = [_read(files["forecast"], site.column, site.forecast_column, "forecast") for site in sites]
+    actuals = [_read(files["actual"], site.column, site.actual_column, "actual") for site in sites]
+    load = _read_load(files["load"], options.load_column) if "load" in files else None
+    grid = _common_grid(forecasts, actuals, load, options.step_minutes)
+    forecast, actual = (
+        np.column_stack([series.on(grid) for series in role]) for role in (forecasts, actuals)
+    )
+    own_capacity = np.array(
+        [_own_capacity(*each) for each in zip(sites, forecasts, forecast.T, strict=True)], dtype=float
+    )
+    if not options.source:
+        _check_values(
+            sites, grid, own_capacity, {"forecast": (forecasts, forecast), "actual": (actuals, actual)}
+        )
+        _check_pairs(forecasts, actuals, forecast, actual, grid)
+    capacity = np.array([site.capacity_mw for site in sites], dtype=float)
+    for values in (forecast, actual):
+        values *= capacity / own_capacity
+        values.flags.writeable = False
+    return History(
+        name=rts_gmlc.NAME if options.source else files["forecast"].table.name,
+        sites=tuple(site.name for site in sites),
+        capacity_mw=capacity,
+        timezone=options.timezone or "UTC",
+        grid=grid,
+        forecast_mw=forecast,
+        actual_mw=actual,
+        load_factor=np.ones(grid.count) if load is None else _load_factor(load, grid),
+        complete=np.flatnonzero(~(np.isnan(forecast) | np.isnan(actual)).any(axis=1)),
+    )
+
+
+def _bundled_site(site: SiteProfile) -> SiteProfile:
+    profile = rts_gmlc.find_profile(site.column)
+    capacity = site.profile_capacity_mw or profile.capacity_mw
+    return site.model_copy(update={"profile": profile.name, "profile_capacity_mw": capacity})
+
+
+def _open_files(options: HistoryOptions) -> dict[str, SeriesFile]:
+    files: dict[str, SeriesFile] = {}
+    for role in ("forecast", "actual", "load"):
+        source: DataFile | None = getattr(options, role)
+        if source is not None:
+            files[role] = open_series(source.with_defaults(options), role)
+        elif options.source:
+            files[role] = open_series(rts_gmlc.bundled_file(role), role)
+    return files
+
+
+def _read(file: SeriesFile, profile: str, column: str | None, role: str) -> Series:
+    """A site's series. In a long table, `column` names the column and `profile` the rows."""
+    key = f"{role}_column"
+    if column is None:
+        return _filled(file.read(file.find(profile, role, key)))
+    both = f"{profile} {column}"
+    is_shared = len(file.index.matches(column)) > 1 and file.index.matches(both)
+    return _filled(file.read(file.find(both if is_shared else column, "", key)))
+
+
+def _read_load(file: SeriesFile, column: str | None) -> Series:
+    index = file.index
+    if column is not None or len(index.labels) == 1:
+        return _filled(file.read(0 if column is None else file.find(column, "", "load_column")))
+    forecasts = [at for at, label in enumerate(index.labels) if label.role in ("forecast", "day-ahead")]
+    named = index.matches("forecast") or forecasts or next(filter(None, map(index.matches, _LOAD_NAMES)), [])
+    found = named or range(len(index.labels))
+    return _filled(file.read(index.choose(found, "the load", "forecast" if forecasts else "", "load_column")))
+
+
+def _filled(series: Series) -> Series:
+    if np.isnan(series.mw).all():
+        raise InputError(f"{series.table.name}: column {quoted(series.name)} holds no numbers")
+    return series
+
+
+def _common_grid(
+    forecasts: list[Series], actuals: list[Series], load: Series | None, minutes: int | None
+) -> Grid:
+    """The span of the forecasts, at the step given or else at the longest step of any series."""
+    coarsest = max([*forecasts, *actuals, *([load] if load else [])], key=lambda series: series.step)
+    step = minutes * MINUTE if minutes else coarsest.step
+    if DAY % step:
+        raise InputError(f"{coarsest.table.name}: a step of {step / MINUTE:g} minutes does not divide a day")
+    measured = max(actuals, key=lambda series: series.step)
+    if step < measured.step:
+        raise InputError(
+            f"{measured.table.name}: step_minutes = {minutes} is shorter than the step of the actual output, "
+            f"{measured.step / MINUTE:g} minutes, so the errors within it are not known"
+        )
+    spans = [series.grid(step, like=coarsest) for series in forecasts]
+    end = max(span.start + span.count * step for span in spans)
+    grid = Grid.covering(min(span.start for span in spans), end, step, spans[0].start)
+    check_size(forecasts[0].table.name, grid.count, len(forecasts))
+    finer = {s.table.name for s in (*forecasts, *actuals) if s.lasting.min() < step}
+    if finer and not minutes:
+        warn(
+            f"{', '.join(sorted(finer))}: averaged to {step / MINUTE:g} minutes, the longest step in the history"
+        )
+    return grid
+
+
+def _own_capacity(site: SiteProfile, series: Series, forecast: Floats) -> float:
+    """Never taken from the actual output, whose later values must not change an earlier dispatch."""
+    capacity = site.profile_capacity_mw or np.nanmax(forecast, initial=0)
+    if not capacity > 0:
+        raise InputError(
+            f"{series.table.name}: the forecast {quoted(series.name)} is never above 0, so it does not show "
+            f"the profile's capacity; give site {site.name!r} a profile_capacity_mw"
+        )
+    return float(capacity)
+
+
+def _load_factor(load: Series, grid: Grid) -> Floats:
+    mw = load.on(grid)
+    if np.isnan(mw).all():
+        raise InputError(f"{load.table.name}: has no load at any time of the forecast")
+    findings = Findings(load.table.name, grid)
+    findings.add("intervals without a load, which cannot be dispatched", load.name, np.isnan(mw))
+    findings.add("a load of 0 or less, used as it is", load.name, mw <= 0)
+    findings.warn()
+    peak = np.nanmax(load.on(load.grid(grid.step, like=load)), initial=np.nanmax(mw))
+    if peak <= 0:
+        raise InputError(f"{load.table.name}: the load {quoted(load.name)} is never above 0")
+    return mw / peak
+
+
+def _check_values(
+    sites: Sequence[SiteProfile],
+    grid: Grid,
+    capacities: Floats,
+    roles: dict[str, tuple[list[Series], Floats]],
+) -> None:
+    for role, (all_series, values) in roles.items():
+        findings = Findings(all_series[0].table.name, grid)
+        lost = "cannot be dispatched" if role == "forecast" else "cannot be checked against the outcome"
+        for site, series, mw, capacity in zip(sites, all_series, values.T, capacities, strict=True):
+            # Output often tops the largest forecast by a little, but a stated capacity hardly at all.
+            limit = capacity * (1.02 if site.profile_capacity_mw else 1.25)
+            faults = {
+                f"intervals with no {role} value, which serve as no analogs and {lost}": np.isnan(mw),
+                "values above the profile's capacity (check its unit and profile_capacity_mw)": mw > limit,
+                "values well below zero, used as they are": mw < -0.05 * capacity,
+                "sudden drops to zero, used as they are (blank them if they are faults)": dropouts(
+                    mw, grid.step
+                ),
+            }
+            for fault, where in faults.items():
+                findings.add(fault, series.name, where)
+        findings.warn()
+
+
+def _check_pairs(
+    forecasts: list[Series], actuals: list[Series], forecast: Floats, actual: Floats, grid: Grid
+) -> None:
+    faults: dict[str, list[str]] = {}
+    for series, expected, seen in zip(actuals, forecast.T, actual.T, strict=True):
+        both = ~np.isnan(expected + seen)
+        if not both.any():
+            raise InputError(
+                f"{series.table.name}: {quoted(series.name)} has no value at any time of its forecast in "
+                f"{forecasts[0].table.name}"
+            )
+        fault = _mismatch(expected[both], seen[both]) or _shift(shift_hours(expected, seen, grid.step))
+        if fault:
+            faults.setdefault(fault, []).append(quoted(series.name))
+    for fault, names in faults.items():
+        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+        warn(f"{actuals[0].table.name}: the output of {names[0]}{more} {fault}")
+
+
+def _mismatch(expected: Floats, seen: Floats) -> str | None:
+    if np.array_equal(expected, seen):
+        return "equals its forecast throughout, so nothing is uncertain"
+    sums = sorted([abs(expected.sum()), abs(seen.sum())])
+    return (
+        "differs from its forecast over threefold on average; check the units"
+        if sums[1] > 3 * sums[0]
+        else None
+    )
+
+
+def _shift(hours: int) -> str | None:
+    if not hours:
+        return None
+    return (
+        f"fits its forecast much better if shifted by {abs(hours)} hour{'s' * (abs(hours) > 1)} (it seems "
+        f"{'late' if hours > 0 else 'early'}); check `timezone` and `time_marks`"
+    )

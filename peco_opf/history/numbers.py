@@ -1,0 +1,94 @@
+"""A column's cells as numbers, with decimal commas, thousands marks and missing values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from peco_opf.arrays import Bools, Floats
+from peco_opf.history.cells import GROUP_MARKS, NUMBER
+from peco_opf.history.table import Table, is_missing, is_text, mask, spread
+
+_OTHER = {".": ",", ",": "."}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_NO_VALUE_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
+
+
+def read_numbers(table: Table, column: int, decimal: str | None = None) -> Floats:
+    """The values of a column, NaN where one is missing. Any other text is an error."""
+    cells = table.columns[column]
+    if is_text(cells):
+        cells = _plain_numbers(table, cells, decimal) or _any_numbers(table, column, decimal)
+    values = np.array(cells.to_numpy(zero_copy_only=False), dtype=float)
+    if np.isinf(values).any():
+        raise table.fault(int(np.isinf(values).argmax()), column, "is not a finite number")
+    low = values[values < -100]
+    # Loggers write codes like -999 for no value; in a column of exports and imports they are real.
+    if len(low) and np.isin(low, _NO_VALUE_CODES).all():
+        values[values < -100] = np.nan
+    return values
+
+
+def _plain_numbers(table: Table, cells: pa.Array, decimal: str | None) -> pa.Array | None:
+    """The fast way, for a complete column that surely has decimal points; else None."""
+    if decimal == "," or not (decimal or table.assume_decimal_point or _marks_shown(spread(cells)) == {"."}):
+        return None
+    try:
+        return cells.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+
+
+def _any_numbers(table: Table, column: int, decimal: str | None) -> pa.Array:
+    missing = is_missing(table.columns[column])
+    cells = pc.if_else(missing, None, table.columns[column])
+    fits = {mark: _fits(cells, mark) | missing for mark in NUMBER}
+    text = ~(fits["."] | fits[","])
+    if text.any():
+        raise table.fault(int(text.argmax()), column, "is not a number")
+    mark = decimal or _decimal_mark(table, column, fits)
+    if not fits[mark].all():
+        why = "which `decimal` asks for" if decimal else "which the rest of the column has"
+        cause = f"is not a number with a decimal {_MARK_NAMES[mark]}, {why}"
+        raise table.fault(int(fits[mark].argmin()), column, cause)
+    cells = pc.replace_substring_regex(cells, f"[{_OTHER[mark]}{GROUP_MARKS}]", "")
+    return pc.replace_substring(pc.replace_substring(cells, ",", "."), "\u2212", "-").cast(pa.float64())
+
+
+def _fits(cells: pa.Array, mark: str) -> Bools:
+    return mask(pc.match_substring_regex(cells, NUMBER[mark]))
+
+
+def _marks_shown(*columns: pa.Array) -> set[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    cells = pa.concat_arrays(list(columns))
+    point, comma = _fits(cells, "."), _fits(cells, ",")
+    return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
+
+
+def _decimal_mark(table: Table, column: int, fits: dict[str, Bools]) -> str:
+    """The mark that the column shows, else the one that the other columns show."""
+    if (fits["."] != fits[","]).any():
+        return max(fits, key=lambda mark: fits[mark].sum())
+    marked = mask(pc.match_substring_regex(table.columns[column], "[0-9][.,]"))
+    if not marked.any():
+        return "."
+    others = [
+        c for c, kind in zip(table.columns, table.kinds, strict=True) if kind == "number" and is_text(c)
+    ]
+    shown = _marks_in(others or [table.columns[column]])
+    if len(shown) == 1:
+        return shown.pop()
+    row = int(marked.argmax())
+    if table.assume_decimal_point and "." in table.columns[column][row].as_py():
+        return "."
+    cause = 'may have three decimals or a thousands mark; settle it with decimal = "." or decimal = ","'
+    raise table.fault(row, column, cause)
+
+
+def _marks_in(columns: Sequence[pa.Array]) -> set[str]:
+    shown = _marks_shown(*map(spread, columns))
+    return shown or next(filter(None, map(_marks_shown, columns)), set())

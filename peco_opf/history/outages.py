@@ -1,0 +1,125 @@
+"""A schedule of branches and generators out of service."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from peco_opf.arrays import Ints
+from peco_opf.errors import InputError, suggestion
+from peco_opf.history.clock import NO_TIME, to_timestamp
+from peco_opf.history.dates import DAY, HOUR, read_dates
+from peco_opf.history.names import Index, Label, plain
+from peco_opf.history.options import DataFile, Source, data_file
+from peco_opf.history.sources import read_table
+from peco_opf.history.table import Table, as_text, is_text
+from peco_opf.history.timeline import column_timeline
+
+_COLUMNS = ("element", "id", "from", "to")
+_SYNONYMS = {"from": "start", "to": "end"}
+_ELEMENTS: dict[str, Literal["branch", "generator"]] = {
+    "branch": "branch",
+    "generator": "generator",
+    "gen": "generator",
+}
+# A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
+_ID = re.compile(r"(?:(?P<table>[a-z][a-z_0-9]*) +)?(?P<number>[0-9]{1,9})(?:[.,]0*)?")
+
+
+@dataclass(frozen=True)
+class Outage:
+    """An element that is out of service from `start` until just before `end`, both in UTC."""
+
+    element: Literal["branch", "generator"]
+    id: int | str
+    start: pd.Timestamp
+    end: pd.Timestamp
+    place: str  # the file and line, for messages
+
+    def covers(self, start: pd.Timestamp, step: pd.Timedelta) -> bool:
+        """Whether the element is out for any part of an interval."""
+        return bool(self.start < start + step and start < self.end)
+
+
+def read_outages(source: Source, timezone: str | None = None) -> tuple[Outage, ...]:
+    """The outages in a table with the columns element, id, from and to."""
+    file = data_file(source, timezone=timezone)
+    table = read_table(file, "outages", _COLUMNS)
+    element, number, start, end = (_column(table, name) for name in _COLUMNS)
+    if not len(table):
+        return ()
+    starts, ends = _periods(table, start, end, file)
+    elements, ids = (as_text(table.columns[column]).to_pylist() for column in (element, number))
+    outages = []
+    for row in range(len(table)):
+        kind, match = _ELEMENTS.get(plain(elements[row])), _ID.fullmatch(ids[row].lower())
+        if kind is None:
+            raise table.fault(
+                row, element, f"is not 'branch' or 'generator'{suggestion(elements[row], _ELEMENTS)}"
+            )
+        if match is None:
+            raise table.fault(row, number, "is not the number of an element")
+        if ends[row] <= starts[row]:
+            raise table.fault(row, end, "is not after the start of the outage")
+        label = f"{match['table']} {match['number']}" if match["table"] else int(match["number"])
+        outages.append(
+            Outage(kind, label, to_timestamp(starts[row]), to_timestamp(ends[row]), table.place(row))
+        )
+    return tuple(outages)
+
+
+def _column(table: Table, name: str) -> int:
+    # A header may state the zone, as in "from (UTC)".
+    index = Index(table.name, [Label(re.sub(r"[\[(].*|[ _]utc$", "", h, flags=re.I)) for h in table.headers])
+    synonym = _SYNONYMS.get(name, name)
+    found = index.matches(name) or index.matches(synonym)
+    if len(found) != 1:
+        count = "more than one" if found else "no"
+        raise InputError(f"{table.name}: {count} column {name!r}; outages need {', '.join(_COLUMNS)}")
+    return found[0]
+
+
+def _periods(table: Table, start: int, end: int, file: DataFile) -> tuple[Ints, Ints]:
+    """Both ends of each outage. In a repeated or a skipped hour, it is taken as the longer."""
+    day_first = _day_first(table, (start, end), file.day_first)
+    bounds = []
+    for column, side in ((start, 0), (end, 1)):
+        timeline = column_timeline(table, (column,), read_dates(table, column, day_first), file)
+        # An end given as a bare date includes that day, as --to does.
+        shift = DAY * side * _bare_dates(table.columns[column])
+        instants = timeline.instants(shift)[side]
+        if (skipped := instants == NO_TIME).any():
+            instants = np.where(skipped, timeline.instants(shift + HOUR)[side] - HOUR * (1 - side), instants)
+        if (instants < NO_TIME // 2).any() or (instants > -(NO_TIME // 2) - 1).any():
+            raise table.fault(int(skipped.argmax()), column, f"does not exist in {timeline.zone}")
+        bounds.append(instants)
+    return bounds[0], bounds[1]
+
+
+def _day_first(table: Table, columns: tuple[int, int], given: bool | None) -> bool | None:
+    """Either column may show the order of day and month for both."""
+    for column in columns if given is None else ():
+        fits = [order for order in (True, False) if _is_readable(table, column, order)]
+        if len(fits) == 1:
+            return fits[0]
+    return given
+
+
+def _is_readable(table: Table, column: int, day_first: bool) -> bool:
+    try:
+        read_dates(table, column, day_first)
+    except InputError:
+        return False
+    return True
+
+
+def _bare_dates(cells: pa.Array) -> Ints:
+    if not is_text(cells):
+        return np.zeros(len(cells), dtype=np.int64)
+    bare = re.compile(r"[^\W_]+[-./ ]+[^\W_]+[-./, ]+[0-9]+\.?")
+    return np.array([bool(bare.fullmatch(cell)) for cell in cells.to_pylist()], dtype=np.int64)

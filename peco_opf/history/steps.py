@@ -1,0 +1,74 @@
+"""The step of a series, which may change along it, and averaging to a regular grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peco_opf.arrays import Floats, Ints
+from peco_opf.history.dates import HOUR
+
+# So many equal gaps in a row are a longer step and not absent rows. At either end of a series two will do.
+_RUN = 6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Regular intervals, in seconds since 1970."""
+
+    start: int
+    step: int
+    count: int
+
+    @classmethod
+    def covering(cls, first: int, end: int, step: int, through: int) -> Grid:
+        """The intervals from `first` to `end` of the grid on which one starts at `through`."""
+        start = first - (first - through) % step
+        return cls(int(start), int(step), int(-((start - end) // step)))
+
+    @property
+    def starts(self) -> Ints:
+        return self.start + self.step * np.arange(self.count)
+
+
+def durations(starts: Ints) -> Ints:
+    """How long each of two or more rows lasts, from their sorted starts. Absent rows lengthen none."""
+    gaps = np.diff(starts)
+    shortest = gaps.min()
+    run_starts = np.flatnonzero(np.diff(gaps, prepend=-1))
+    run_gaps, run_lengths = gaps[run_starts], np.diff(run_starts, append=len(gaps))
+    needed = np.full(len(run_starts), _RUN)
+    needed[[0, -1]] = 2
+    usual = run_gaps[run_lengths.argmax()]
+    is_step = (run_lengths >= needed) & ((HOUR % run_gaps == 0) | (run_gaps == usual)) | (
+        run_gaps == shortest
+    )
+    steps = np.unique(run_gaps[is_step])
+    # A row before a gap lasts as long as the rows before it, or at the very start as those after it.
+    known = np.maximum.accumulate(np.where(is_step, np.arange(len(is_step)), is_step.argmax()))
+    lasting = np.repeat(run_gaps[known], run_lengths)
+    lasting = np.minimum(lasting, steps[np.searchsorted(steps, gaps, side="right") - 1])
+    return np.append(lasting, lasting[-1])
+
+
+def straddling(starts: Ints, lasting: Ints, grid: Grid) -> int | None:
+    """The first row that neither lies within one interval of the grid nor covers whole ones."""
+    unit = np.minimum(lasting, grid.step)
+    off = ((starts - grid.start) % unit != 0) | (np.maximum(lasting, grid.step) % unit != 0)
+    return int(off.argmax()) if off.any() else None
+
+
+def resample(starts: Ints, lasting: Ints, mw: Floats, grid: Grid) -> Floats:
+    """The mean MW in each interval, from the rows within it alone; NaN if they cover less than half of it."""
+    if (lasting > grid.step).any():
+        pieces = np.maximum(lasting // grid.step, 1)
+        within = np.arange(pieces.sum()) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+        starts = np.repeat(starts, pieces) + within * grid.step
+        lasting, mw = np.repeat(lasting // pieces, pieces), np.repeat(mw, pieces)
+    slots = (starts - grid.start) // grid.step
+    used = (slots >= 0) & (slots < grid.count) & ~np.isnan(mw)
+    slots, shares = slots[used], lasting[used] / grid.step
+    covered = np.bincount(slots, shares, grid.count)
+    total = np.bincount(slots, shares * mw[used], grid.count)
+    return np.divide(total, covered, out=np.full(grid.count, np.nan), where=covered > 0.499)
