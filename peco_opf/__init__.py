@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from peco_opf.workflows.apply import apply_dispatch as apply_dispatch
     from peco_opf.workflows.check import CheckResult as CheckResult
     from peco_opf.workflows.check import check as check
+    from peco_opf.workflows.data import DataResult as DataResult
+    from peco_opf.workflows.data import read_data as read_data
     from peco_opf.workflows.dispatch import dispatch as dispatch
     from peco_opf.workflows.init import init_study as init_study
     from peco_opf.workflows.opf import solve_opf as solve_opf
@@ -24,6 +26,7 @@ _PUBLIC = {
     "errors": ("InputError", "InputWarning"),
     "workflows.apply": ("apply_dispatch",),
     "workflows.check": ("CheckResult", "check"),
+    "workflows.data": ("DataResult", "read_data"),
     "workflows.dispatch": ("dispatch",),
     "workflows.init": ("init_study",),
     "workflows.opf": ("solve_opf",),

@@ -83,10 +83,12 @@ def _prices(buses: pd.DataFrame) -> tuple[str, str]:
 
 def _embedding(result: DispatchResult) -> list[tuple[str, str]]:
     data, rows = result.data, []
+    if "predicted_r_bar" in data:
+        rows.append(("Model", f"R-bar about {data['predicted_r_bar']:.1f}, at most {data['r_bar_bound']}"))
     if "z" in data:
         drawn = f"z = {data['z']:,} of {data['distinct_probable']:,} distinct points"
         rows.append(("Drawn", f"{drawn}, for R-bar = {data['r_bar']} and rho = {data['rho']:.4g}"))
-    if "sdds" in data:
+    if data.get("sdds") is not None:
         points = ", ".join(map(str, data["sdds"]))
         rows.append(
             (

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-import os
 import time
 from dataclasses import replace
 from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
-from peco_opf.errors import InputError
+from peco_opf.errors import InputError, warn
 from peco_opf.methods import method_named, peco
 from peco_opf.methods.task import Method
 from peco_opf.opf.margins import Progress
-from peco_opf.workflows.interval import prepare
+from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.workflows.interval import Interval, prepare
+from peco_opf.workflows.model import ModelSource, load_model
 from peco_opf.workflows.results import DispatchResult
 from peco_opf.workflows.run import run_method, timed, warm_up
 from peco_opf.workflows.study import StudySource, load_study
+
+if TYPE_CHECKING:
+    from peco_opf.opf.pyomo_constraints import Constraints
 
 
 def dispatch(
@@ -22,9 +27,10 @@ def dispatch(
     *,
     method: str | Method = "peco",
     at: str | datetime | None = None,
-    model: str | os.PathLike[str] | None = None,
+    model: ModelSource | None = None,
     sdds: bool = False,
     engine: str = "casadi",
+    constraints: Constraints | None = None,
     progress: Progress | None = None,
 ) -> DispatchResult:
     """The cheapest dispatch that holds every limit at every probable point, or else a baseline's.
@@ -35,31 +41,47 @@ def dispatch(
         study: a TOML file, a dict of the same keys, or what `load_study` returned.
         method: a method's name, or your own function from `Task` to `Outcome`.
         at: the interval, in place of the study's. With no offset it is in the study's time zone.
-        model: a file from `train`, which predicts R-bar for this interval.
+        model: what `train` returned or wrote, which predicts R-bar for this interval.
         sdds: also find a minimal set of points that gives the same cost, as `data["sdds"]`.
         engine: "pyomo" solves the readable model, which is slow but independent of the default.
+        constraints: with that engine, a function from one point's network to {name: Pyomo inequality}.
         progress: called with a few words on each stage.
     """
-    _check_options(method, model, sdds, engine)
+    if isinstance(method, str):
+        method_named(method)
+    for option, given in (("--model", model is not None), ("--sdds", sdds), ("--engine", engine != "casadi")):
+        if given and method != "peco":
+            raise InputError(f"{option} applies only to the method peco")
+    solver = _engine(engine, constraints)
     start = time.perf_counter()
     study = load_study(study)
+    trained = None if model is None else load_model(model, study)
     read_s = time.perf_counter() - start
     warm_up(progress)
     start = time.perf_counter() - read_s
     interval = prepare(study, at, progress=progress)
-    run = run_method(interval, method)
+    run = run_method(interval, method, model=trained, engine=solver)
     result = run.result
     if sdds and run.outcome:
-        rows = sorted(peco.sdds(interval.task(), run.outcome.solution))
-        result = replace(result, data={**result.data, "sdds": interval.points.rows[rows].tolist()})
+        result = replace(result, data={**result.data, "sdds": _sdds(solver, interval, run.outcome.solution)})
     return timed(result, time.perf_counter() - start)
 
 
-def _check_options(method: str | Method, model: object, sdds: bool, engine: str) -> None:
-    if isinstance(method, str):
-        method_named(method)
-    if engine not in ("casadi", "pyomo"):
-        raise InputError(f"the engine must be 'casadi' or 'pyomo', not {engine!r}")
-    for option, given in (("--model", model is not None), ("--sdds", sdds), ("--engine", engine != "casadi")):
-        if given and method != "peco":
-            raise InputError(f"{option} applies only to the method peco")
+def _sdds(solver: Any, interval: Interval, solution: Solution) -> list[int] | None:
+    try:
+        return interval.points.rows[sorted(solver.sdds(interval.task(), solution))].tolist()
+    except Unsolved as error:
+        warn(f"no SDDS was found: {error.reason}")
+        return None
+
+
+def _engine(name: str, constraints: Constraints | None) -> Any:
+    if name == "pyomo":
+        from peco_opf.methods.peco_pyomo import PyomoPeco
+
+        return PyomoPeco(constraints)
+    if name != "casadi":
+        raise InputError(f"the engine must be 'casadi' or 'pyomo', not {name!r}")
+    if constraints is not None:
+        raise InputError('your own constraints need engine="pyomo"')
+    return peco

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from peco_opf import desp
-from peco_opf.errors import InputError
 from peco_opf.methods import method_named, peco
 from peco_opf.methods.task import Method, Outcome
-from peco_opf.opf import screening
 from peco_opf.opf.margins import Progress
 from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.opf.warm_up import warm_up as load_compiled_code
 from peco_opf.workflows.certificate import Certificate, violations
 from peco_opf.workflows.interval import Interval
 from peco_opf.workflows.results import DispatchResult
 from peco_opf.workflows.tables import network_tables, site_table
+
+if TYPE_CHECKING:
+    from peco_opf.workflows.model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ def warm_up(progress: Progress | None = None) -> None:
     """Load the compiled code, compiling it on first use, so that timings leave that out."""
     if progress:
         progress("loading the power flow; the first run compiles it, once")
-    screening.warm_up()
+    load_compiled_code()
     desp.probable_points([0.0, 1.0], eta=1.0)
 
 
@@ -46,7 +48,8 @@ def run_method(
     *,
     name: str | None = None,
     previous: Solution | None = None,
-    r_bar: int | None = None,
+    model: Model | None = None,
+    engine: Any = peco,
 ) -> Run:
     """Solve and certify. No dispatch is no error: the result then has a status and a reason.
 
@@ -54,23 +57,17 @@ def run_method(
         method: a registered name, or a function from `Task` to `Outcome`. "peco" follows [peco].
         name: for the result; by default the method's own.
         previous: this method's solution of a like interval, to start from.
-        r_bar: a model's prediction, which sets z under "random" and the first embedding under "guided".
+        model: for "peco"; its prediction sets z under "random" and the first embedding under "guided".
+        engine: for "peco"; the module `peco`, or a `PyomoPeco` in its place.
     """
     start = time.perf_counter()
     name = name or (method if isinstance(method, str) else getattr(method, "__name__", "custom"))
-    solve = (
-        _peco(interval, r_bar)
-        if method == "peco"
-        else method_named(method)
-        if isinstance(method, str)
-        else method
-    )
+    solve = method_named(method) if isinstance(method, str) else method
     try:
-        outcome = solve(interval.task(previous))
-        run = certify(interval, name, outcome)
-        if method == "peco" and interval.study.peco.embedding != "random" and not run.result.certified:
-            worst = run.result.violations.limit[0]
-            raise Unsolved("failed", f"the solver's dispatch did not pass the power flow check ({worst})")
+        if method == "peco":
+            run = _run_peco(interval, name, previous, model, engine)
+        else:
+            run = certify(interval, name, solve(interval.task(previous)))
     except Unsolved as error:
         run = unsolved(interval, name, error)
     return replace(run, result=timed(run.result, time.perf_counter() - start))
@@ -80,17 +77,30 @@ def timed(result: DispatchResult, total_s: float) -> DispatchResult:
     return replace(result, seconds={**result.seconds, "total": total_s})
 
 
-def _peco(interval: Interval, r_bar: int | None) -> Method:
-    settings = interval.study.peco
-    if settings.embedding == "all":
-        return peco.extensive
-    if settings.embedding == "guided":
-        return partial(peco.guided, first=r_bar)
-    r_bar = settings.r_bar if r_bar is None else r_bar
-    if r_bar is None:
-        place = interval.study.origin.place(("peco", "embedding"))
-        raise InputError(f'{place}: "random" needs r_bar beside it, or a model from `train` (--model)')
-    return partial(peco.random, r_bar=r_bar, rho=settings.rho, seed=settings.seed)
+def _run_peco(
+    interval: Interval, name: str, previous: Solution | None, model: Model | None, engine: Any
+) -> Run:
+    settings, first, facts = interval.study.peco, None, {}
+    r_bar = settings.r_bar
+    if settings.embedding == "random" and r_bar is None and model is None:
+        fault = '"random" needs r_bar beside it, or a model from `train` (--model)'
+        raise interval.study.origin.error([(("peco", "embedding"), fault)])
+    task = interval.task(previous)
+    if model:
+        predicted = model.predict(interval)
+        first, r_bar = math.ceil(predicted.r_bar), predicted.bound
+        facts = {"predicted_r_bar": predicted.r_bar, "r_bar_bound": predicted.bound}
+    if settings.embedding == "random":
+        outcome = engine.random(task, r_bar, settings.rho, settings.seed)
+    else:
+        outcome = engine.extensive(task) if settings.embedding == "all" else engine.guided(task, first)
+    run = certify(
+        interval, name, replace(outcome, facts={"embedding": settings.embedding, **facts, **outcome.facts})
+    )
+    if settings.embedding != "random" and not run.result.certified:
+        exceeded = next(iter(run.result.violations.limit), "an added constraint")
+        raise Unsolved("failed", f"the solver's dispatch did not pass the power flow check: {exceeded}")
+    return run
 
 
 def unsolved(interval: Interval, name: str, error: Unsolved) -> Run:
@@ -125,7 +135,7 @@ def certify(interval: Interval, name: str, outcome: Outcome) -> Run:
     result = DispatchResult(
         method=name,
         status="optimal",
-        certified=certificate.certified,
+        certified=certificate.certified and bool(outcome.facts.get("constraints_held", True)),
         cost=float(solution.cost_per_h),
         sites=site_table(sites, interval.points.mw.mean(axis=0), solution.dispatch.share),
         violations=violations(problem.limits, certificate.held, np.append(0, ids[probable])),

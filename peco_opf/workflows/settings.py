@@ -90,6 +90,7 @@ class ControlSettings(_Keys):
 class Site(SiteProfile):
     model_config = _Keys.model_config
 
+    capacity_mw: Number = Field(gt=0)
     bus: Whole | None = None  # a loaded study has it, from the sgen if need be
     sgen: Whole | None = None
     kind: Literal["wind", "solar"] | None = None

@@ -19,8 +19,10 @@ Fault = tuple[Key, str]
 _MOST_FAULTS = 20
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]+)\s*\]")
 _ASSIGNMENT = re.compile(r"""\s*["']?([\w.-]+)["']?\s*=""")
+_PATH_KEYS = {"case", "points", "forecast", "actual", "load", "outages", "file"}
+_PATH_HINT = "write a path with / or put it in 'single quotes'"
 _HINTS = (
-    (r'"[^"]*\\', "write a path with / or put it in 'single quotes'"),
+    (r'"[^"]*\\', _PATH_HINT),
     ("[\u2018\u2019\u201c\u201d\u201e]", "use straight quotes"),
     ("\u00a0", "it holds a no-break space; type a plain one"),
     (r"=\s*-?\d+,\d", "write decimals with a point"),
@@ -65,9 +67,22 @@ class Origin:
 def read_toml(path: Path) -> tuple[dict[str, Any], Origin]:
     text = read_text(path)
     try:
-        return tomllib.loads(text), Origin(str(path), _key_lines(text))
+        keys, origin = tomllib.loads(text), Origin(str(path), _key_lines(text))
     except (ValueError, RecursionError) as error:
         raise InputError(_syntax_fault(path, text, str(error))) from None
+    _mend_windows_paths(keys, (), origin)
+    return keys, origin
+
+
+def _mend_windows_paths(table: dict[str, Any], place: Key, origin: Origin) -> None:
+    """A forward slash works on every system. In double quotes, TOML reads data\\t.csv as having a tab."""
+    for key, value in table.items():
+        if isinstance(value, dict) and len(place) < 2:
+            _mend_windows_paths(value, (*place, key), origin)
+        elif key in _PATH_KEYS and isinstance(value, str):
+            if re.search("[\x00-\x1f]", value):
+                raise origin.error([((*place, key), f"{value!r} has a control character; {_PATH_HINT}")])
+            table[key] = value.replace("\\", "/")
 
 
 def _key_lines(text: str) -> dict[Key, int]:

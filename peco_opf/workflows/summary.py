@@ -24,6 +24,8 @@ def verdict(result: DispatchResult) -> tuple[str, str]:
     probable, violated = result.data["probable"], result.data["probable_violated"]
     if result.certified:
         return "certified", f"By AC power flow, every limit holds at all {probable:,} probable points."
+    if result.violations.empty:
+        return "not certified", "By AC power flow, an added constraint is broken at a probable point."
     where = f"{violated:,} of the {probable:,} probable points" if violated else "the nominal point"
     return "not certified", f"By AC power flow, a limit is exceeded at {where}."
 
