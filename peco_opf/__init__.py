@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from peco_opf.workflows.results import OpfResult as OpfResult
     from peco_opf.workflows.study import Study as Study
     from peco_opf.workflows.study import load_study as load_study
+    from peco_opf.workflows.train import TrainResult as TrainResult
+    from peco_opf.workflows.train import train as train
 
 _PUBLIC = {
     "errors": ("InputError", "InputWarning"),
@@ -32,6 +34,7 @@ _PUBLIC = {
     "workflows.opf": ("solve_opf",),
     "workflows.results": ("DispatchResult", "OpfResult"),
     "workflows.study": ("Study", "load_study"),
+    "workflows.train": ("TrainResult", "train"),
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = sorted(_MODULE_OF)

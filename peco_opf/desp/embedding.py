@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -54,19 +55,13 @@ class Result:
     def sdds(self) -> Sdds:
         """One solution-determining data set (Definition 4)."""
         self._require_certified()
-        weights = {row: self.dep.multiplier(row) for row in self.dep.embedded}
-        by_weight = sorted(weights, key=weights.__getitem__)
-        active = [row for row in by_weight if weights[row] > 1e-6 * max(weights.values())]
-        return find_sdds(self._cost_of, self.cost, active, by_weight[::-1])
+        return sdds_of(self.program, self.probable.points, self.dep)
 
     def sdds_family(self) -> list[tuple[int, ...]]:
         """Every SDDS among the probable points. It solves DEPs on nearly all of them: for small problems."""
         self._require_certified()
         last = sorted(self.probable.distinct.tolist(), key=set(self.dep.embedded).__contains__)
-        return sdds_family(self._cost_of, self.cost, last)
-
-    def _cost_of(self, rows: tuple[int, ...]) -> float:
-        return self.program.solve(self.probable.points, rows).cost
+        return sdds_family(partial(self.program.cost, self.probable.points), self.cost, last)
 
     def _require_certified(self) -> None:
         if not self.certified:
@@ -105,17 +100,32 @@ def solve(
 
 
 def solve_guided(
-    program: Program, points: Floats, rows: Ints, first: Iterable[int]
+    program: Program,
+    points: Floats,
+    rows: Ints,
+    first: Iterable[int],
+    progress: Callable[[str], None] | None = None,
 ) -> tuple[Dep, Violations | None]:
     """Embed `first`, then the worst of `rows` round by round. Also returns the last screen, if it solved."""
-    embedded = sorted({int(row) for row in first})
+    embedded, rounds = sorted({int(row) for row in first}), 1
     while True:
+        if progress:
+            progress(f"round {rounds}: solving with {len(embedded)} points embedded")
         dep = program.solve(points, embedded)
         found = _screen_solved(program, dep, points, rows)
         offenders = [] if found is None else _offenders(found, rows, embedded, program.tolerance)
         if not offenders:
-            return dep, found
-        embedded = sorted(embedded + offenders)
+            return replace(dep, rounds=rounds), found
+        embedded, rounds = sorted(embedded + offenders), rounds + 1
+
+
+def sdds_of(program: Program, points: Floats, dep: Dep) -> Sdds:
+    """One SDDS among the points that `dep` embeds."""
+    weights = {row: dep.multiplier(row) for row in dep.embedded}
+    by_weight = sorted(weights, key=weights.__getitem__)
+    least = 1e-6 * max(weights.values(), default=0.0)
+    active = [row for row in by_weight if weights[row] > least]
+    return find_sdds(partial(program.cost, points), dep.cost, active, by_weight[::-1])
 
 
 def _screen_solved(program: Program, dep: Dep, points: Floats, rows: Ints) -> Violations | None:

@@ -74,6 +74,10 @@ class Program:
         cost = pyo.value(objective(model)) if status == "optimal" else np.nan
         return Dep(status, message, float(cost), model)
 
+    def cost(self, points: Floats, rows: Iterable[int]) -> float:
+        """The optimum of the DEP on those rows; NaN if it has none."""
+        return self.solve(points, rows).cost
+
     def optimise(self, model: pyo.ConcreteModel) -> tuple[Status, str]:
         """Run the solver. Only a converged solution is loaded into the model."""
         solver = pyo.SolverFactory(self.solver)
@@ -100,6 +104,7 @@ class Dep:
     message: str  # the solver's own
     cost: float  # NaN unless optimal
     model: pyo.ConcreteModel  # holds the solution
+    rounds: int = 1  # the solves that led to it
 
     @property
     def embedded(self) -> tuple[int, ...]:

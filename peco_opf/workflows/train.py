@@ -1,0 +1,179 @@
+"""Learn R-bar, the size of an interval's SDDS, from solved past intervals."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peco_opf.desp.learning import learn
+from peco_opf.errors import InputError, warn
+from peco_opf.workflows.days import days_between
+from peco_opf.workflows.features import OUT
+from peco_opf.workflows.labels import Example, attempts, vary
+from peco_opf.workflows.model import Model
+from peco_opf.workflows.results import plain
+from peco_opf.workflows.run import warm_up
+from peco_opf.workflows.study import Study, StudySource, load_study
+
+_WARNINGS_SHOWN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class TrainResult:
+    """The model, and every solve behind it."""
+
+    model: Model | None  # None if no interval could be solved
+    examples: pd.DataFrame  # per solve: time, load_factor, outages, status, reason, sdds_size, features
+    seconds: float
+
+    @property
+    def unsolved(self) -> pd.DataFrame:
+        """The intervals that have no label: they have no dispatch even without the variation, or no data."""
+        last = self.examples.drop_duplicates("time", keep="last")
+        return last.loc[last.status != "optimal", ["time", "status", "reason"]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary that `train --json` prints."""
+        sizes, unsolved = self.examples.sdds_size.dropna(), self.unsolved
+        document = {
+            "format": 1,
+            "intervals": self.examples.time.nunique(),
+            "labelled": len(sizes),
+            "variations_unsolved": int(self.examples.time.duplicated().sum()),
+            "unsolved": unsolved.to_dict("records"),
+            "seconds": self.seconds,
+        }
+        if self.model is not None:
+            learned = self.model.learned
+            document |= {
+                "sdds_size": {
+                    "least": int(sizes.min()),
+                    "mean": float(sizes.mean()),
+                    "most": int(sizes.max()),
+                },
+                **learned.model_dump(include={"level", "calibrated", "held_out", "importances"}),
+            }
+        return plain(document)
+
+
+def train(
+    study: StudySource,
+    first_day: str | date,
+    last_day: str | date,
+    *,
+    per_day: int | None = None,
+    load_spread: float = 0.15,
+    outages: int = 2,
+    level: float = 0.9,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> TrainResult:
+    """Solve past intervals, label each with the size of its SDDS, and fit XGBoost to them.
+
+    Args:
+        first_day, last_day: inclusive, in the study's time zone.
+        per_day: take this many intervals of each day, evenly spaced from a random start; by default all.
+        load_spread: each interval's load is multiplied by a random factor within this of 1.
+        outages: half the intervals lose from one to this many branches, never so as to split the network.
+        level: the share of intervals for which the upper bound is to hold.
+        workers: processes, of one thread each; by default one for each core.
+        progress: called with (intervals done, intervals in all).
+    """
+    _check_options(per_day, load_spread, outages, level, seed, workers)
+    start, study = time.perf_counter(), load_study(study)
+    times = _times(study, first_day, last_day, per_day, seed)
+    posed = [vary(study.grid, each, load_spread, outages, seed) for each in times]
+    examples = _label_all(study, posed, workers, progress)
+    if all(example.status == "no data" for example in examples):
+        raise InputError(f"none of the {len(times)} intervals can be dispatched: {examples[-1].reason}")
+    return TrainResult(fit(study, examples, level, seed), _table(examples), time.perf_counter() - start)
+
+
+def fit(study: Study, examples: Sequence[Example], level: float = 0.9, seed: int = 0) -> Model | None:
+    """The model of the labelled examples, if there are any."""
+    solved = [example for example in examples if example.sdds_size is not None]
+    if not solved:
+        return None
+    in_service = {name: 0.0 for example in solved for name in example.features if name.startswith(OUT)}
+    days = [example.time.tz_convert(study.timezone).date() for example in solved]
+    rows = [dict.fromkeys(solved[0].features, 0.0) | in_service | example.features for example in solved]
+    sizes = np.array([example.sdds_size for example in solved])
+    learned = learn(rows, sizes, [day.toordinal() for day in days], level=level, seed=seed)
+    return Model.of(study, min(days), max(days), learned)
+
+
+def _check_options(
+    per_day: int | None, load_spread: float, outages: int, level: float, seed: int, workers: int | None
+) -> None:
+    for name, value, least in (
+        ("per-day", per_day, 1),
+        ("outages", outages, 0),
+        ("seed", seed, 0),
+        ("workers", workers, 1),
+    ):
+        if value is not None and value < least:
+            raise InputError(f"{name} must be {least} or more, not {value}")
+    if not 0 <= load_spread < 1:
+        raise InputError(f"load-spread must be 0 or more and below 1, not {load_spread}")
+    if not 0 < level < 1:
+        raise InputError(f"level must lie strictly between 0 and 1, not {level}")
+
+
+def _times(
+    study: Study, first_day: str | date, last_day: str | date, per_day: int | None, seed: int
+) -> list[pd.Timestamp]:
+    if study.history is None:
+        raise InputError(f"{study.origin.name}: training needs [history], and this study gives points")
+    times: list[pd.Timestamp] = []
+    for day in days_between(first_day, last_day):
+        with study.origin.blame():
+            whole = study.history.intervals(day)
+        count = min(per_day or len(whole), len(whole))
+        offset = np.random.default_rng([seed, day.toordinal()]).random()
+        times += list(whole[((np.arange(count) + offset) * len(whole) / count).astype(int)])
+    return times
+
+
+def _label_all(
+    study: Study, posed: list[Example], workers: int | None, progress: Callable[[int, int], None] | None
+) -> list[Example]:
+    import joblib
+
+    warm_up()  # compile once, here, for the workers to load
+    count = min(workers or joblib.cpu_count(), len(posed))
+    examples: list[Example] = []
+    with joblib.parallel_config("loky", inner_max_num_threads=1):
+        pool = joblib.Parallel(count, return_as="generator", max_nbytes=None)
+        for done, tried in enumerate(pool(joblib.delayed(attempts)(study, each) for each in posed), 1):
+            examples += tried
+            if progress:
+                progress(done, len(posed))
+    messages = list(dict.fromkeys(message for example in examples for message in example.warnings))
+    for message in messages[:_WARNINGS_SHOWN]:
+        warn(message)
+    if len(messages) > _WARNINGS_SHOWN:
+        warn(f"and {len(messages) - _WARNINGS_SHOWN} more warnings from other intervals")
+    return examples
+
+
+def _table(examples: list[Example]) -> pd.DataFrame:
+    rows = [
+        {
+            "time": example.time,
+            "load_factor": example.load_factor,
+            "outages": ", ".join(example.branches_out),
+            "status": example.status,
+            "reason": example.reason,
+            "sdds_size": example.sdds_size,
+            **{name: value for name, value in example.features.items() if not name.startswith(OUT)},
+        }
+        for example in examples
+    ]
+    return pd.DataFrame(rows).astype({"sdds_size": "Int64"})
