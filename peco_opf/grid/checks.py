@@ -36,7 +36,7 @@ class Faults:
             ids = np.asarray(ids)
             text = cause.format(*(np.asarray(column)[rows[0]] for column in values)) if values else cause
             others = f" (likewise {listing(ids[rows[1:]].tolist())})" if len(rows) > 1 else ""
-            self.found.append(f"{element} {ids[rows[0]]}: {text}{others}")
+            self.found.append(f"{element} {ids[rows[0]]}: {text}{others}".lstrip())
 
     def finite(self, element: str, ids: Any, **columns: Floats) -> None:
         """Note values that are missing or infinite."""

@@ -91,7 +91,7 @@ def drop_dead_islands(grid: Grid) -> Grid:
     buses, branches = take(grid.buses, live_buses), take(grid.branches, live_branches)
     dead = take(grid.branches, ~live_branches)
     gone = {("bus", bus) for bus in grid.buses.id[~live_buses].tolist()}
-    gone |= set(zip(_kinds(dead).tolist(), dead.id.tolist(), strict=True))
+    gone |= set(zip(element_kinds(dead).tolist(), dead.id.tolist(), strict=True))
     return replace(
         grid,
         nodes=take(grid.nodes, kept),
@@ -110,7 +110,7 @@ def parse_id(given: int | str, default_element: str) -> tuple[str, int]:
     return match[1] or default_element, int(match[2])
 
 
-def _kinds(table: Branches | Generators) -> np.ndarray:
+def element_kinds(table: Branches | Generators) -> np.ndarray:
     """Each row's element without its part: "dcline from" is of a "dcline"."""
     return np.array([element.partition(" ")[0] for element in table.element.tolist()], str)
 
@@ -120,7 +120,7 @@ def _select(
 ) -> tuple[Bools, set[tuple[str, int]]]:
     keys = [parse_id(given, elements[0]) for given in ids]
     chosen = np.zeros(len(table), bool)
-    kinds = _kinds(table) if keys else table.element
+    kinds = element_kinds(table) if keys else table.element
     for element, number in keys:
         rows = (kinds == element) & (table.id == number)
         if not rows.any() and not (element in elements and (element, number) in grid.out_of_service):

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
+from peco_opf.errors import InputError
+from peco_opf.grid.checks import listing
 from peco_opf.grid.matpower.convert import to_grid
+from peco_opf.grid.matpower.matfile import read_variables
+from peco_opf.grid.matpower.script import run_script
 from peco_opf.grid.model import Grid
+from peco_opf.grid.pglib import PREFIX
 from peco_opf.textfile import read_text
 
 
-def read_m(path: Path) -> Grid:
-    """The grid in a case file."""
-    text = re.sub("%.*", "", read_text(path))
-    struct = {"baseMVA": np.array([[float(re.findall(r"mpc.baseMVA = (.*);", text)[0])]])}
-    for name, body in re.findall(r"mpc\.(\w+) = \[([^\]]*)\]", text):
-        struct[name] = np.loadtxt(body.replace(";", "").splitlines(), ndmin=2)
-    return to_grid(struct, path.stem.removeprefix("pglib_opf_"), str(path), is_pglib=True)
+def read_case(path: Path) -> Grid:
+    """The grid in a .m or .mat file."""
+    function, struct = read_struct(path)
+    is_pglib = function.startswith(PREFIX) or path.name.startswith(PREFIX)
+    return to_grid(struct, path.stem.removeprefix(PREFIX), str(path), is_pglib=is_pglib)
+
+
+def read_struct(path: Path) -> tuple[str, dict[str, Any]]:
+    """The name of the file's function, if it has one, and its case."""
+    is_binary = path.suffix.lower() == ".mat"
+    function, variables = ("", read_variables(path)) if is_binary else run_script(read_text(path), str(path))
+    cases = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
+    if isinstance(variables.get("mpc"), dict):
+        cases = ["mpc"]
+    if len(cases) > 1:
+        raise InputError(f"{path}: it holds several cases ({listing(cases)}); name the one to use mpc")
+    # Version 1 of the format has a variable for each table.
+    return function, variables[cases[0]] if cases else variables

@@ -23,12 +23,23 @@ _UNSUPPORTED = {
     "soft limits": ("softlims",),
     "three-phase elements": ("bus3p", "gen3p", "line3p", "load3p", "xfmr3p", "shunt3p", "buslink"),
     "PowerModels elements": ("storage", "switch", "ne_branch"),
+    "pandapower's additions (use the net itself)": (
+        "branch_g",
+        "branch_r_asym",
+        "branch_x_asym",
+        "branch_g_asym",
+        "branch_b_asym",
+        "svc",
+        "tcsc",
+        "ssc",
+        "vsc",
+    ),
     "DC grids": ("busdc", "convdc", "branchdc", "dcbus", "dcconv", "dcbranch", "bus_dc", "branch_dc"),
 }
 _READ = "version baseMVA bus gen branch gencost dcline dclinecost bus_name gen_name branch_name dcline_name"
 # Descriptions, and what a solved case carries.
 _IGNORED = """areas gentype genfuel bus_geo bus_coords name casename comments order et success iterations f x om
-mu var lin nle nli qdc nlc cost raw task"""
+mu var lin nle nli qdc nlc cost raw task internal"""
 _KNOWN = {*_READ.split(), *_IGNORED.split()}
 
 
@@ -74,6 +85,7 @@ class Case:
     def of(cls, struct: dict[str, Any], faults: Faults) -> Case:
         """The case in a struct whose values are 2-D arrays, text, lists of rows and structs."""
         _check_fields(struct, faults)
+        struct = _as_version_2(struct, faults)
         base_mva = _matrix(struct, "baseMVA", 1, faults)
         if base_mva.size != 1 or not 0 < base_mva.item() < np.inf:
             raise faults.error("mpc.baseMVA must be one positive number")
@@ -118,6 +130,18 @@ def _check_fields(struct: dict[str, Any], faults: Faults) -> None:
     faults.raise_any()
     if given:
         faults.warn(f"not MATPOWER's own fields, and not used: {listing(f'mpc.{name}' for name in given)}")
+
+
+def _as_version_2(struct: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    """Version 1 keeps results in the columns where version 2 has angle limits and capability curves."""
+    gen, branch = _matrix(struct, "gen", 10, faults), _matrix(struct, "branch", 11, faults)
+    unstated = "1" if gen.shape[1] < 21 and branch.shape[1] != 13 else "2"
+    version = struct.get("version", unstated)
+    if isinstance(version, np.ndarray) and version.size == 1:
+        version = f"{version.item():g}"
+    if not isinstance(version, str) or version not in ("1", "2"):
+        raise faults.error("mpc.version must be '1' or '2'")
+    return struct | {"gen": gen[:, :10], "branch": branch[:, :11]} if version == "1" else struct
 
 
 def _matrix(struct: dict[str, Any], name: str, least_columns: int, faults: Faults) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from peco_opf.arrays import Floats, Ints
 from peco_opf.grid.checks import Faults
+from peco_opf.grid.costs import generation_costs
 from peco_opf.grid.matpower.case import Case, Table
 from peco_opf.grid.matpower.columns import BUS_TYPES
 from peco_opf.grid.matpower.costs import read_costs
@@ -80,9 +81,6 @@ class _Converter:
         )
         faults.add("branch", ids, ~(rate >= 0), "RATE_A cannot be {:g}; 0 means no limit", rate)
         faults.add("branch", ids, branch["TAP"] < 0, "TAP cannot be {:g}", branch["TAP"])
-        faults.add(
-            "branch", ids, branch["F_BUS"] == branch["T_BUS"], "both ends are at bus {:.0f}", branch["F_BUS"]
-        )
         series = 1 / impedance
         own = series + 0.5j * branch["BR_B"]
         tap = np.where(branch["TAP"] == 0, 1.0, branch["TAP"]) * np.exp(1j * np.deg2rad(branch["SHIFT"]))
@@ -142,11 +140,7 @@ class _Converter:
     def generator_costs(self) -> tuple[Costs, Costs]:
         ids, total, table = self.case.gen.id, self.case.gen.total, self.case.gencost
         if table is None:
-            self.faults.warn(
-                "no gencost: every generator costs 1 per MWh, so the dispatch minimises generation"
-            )
-            per_mw = no_costs(len(ids))
-            return replace(per_mw, polynomial=np.tile([0.0, self.base_mva], (len(ids), 1))), per_mw
+            return generation_costs(len(ids), self.base_mva, "gencost", self.faults)
         p_cost = read_costs(table[ids - 1], self.base_mva, "generator", ids, self.faults)
         if len(table) == total:
             return p_cost, no_costs(len(ids))

@@ -8,7 +8,7 @@ from peco_opf.arrays import Floats, Ints
 from peco_opf.grid.checks import Faults
 from peco_opf.grid.matpower.columns import COST_MODELS
 from peco_opf.grid.model import Costs
-from peco_opf.grid.pieces import convex_lines
+from peco_opf.grid.costs import with_curves
 
 MAX_DEGREE = 9
 
@@ -31,28 +31,13 @@ def read_costs(rows: Floats, pu_to_mw: float, element: str, ids: Ints, faults: F
     faults.add(
         element, ids, polynomial[:, MAX_DEGREE + 1 :].any(axis=1), f"the cost's degree is over {MAX_DEGREE}"
     )
-    polynomial = polynomial * pu_to_mw ** np.arange(polynomial.shape[1])
-
-    lines = [np.zeros((3, 0))]
-    causes = np.full(len(rows), "", object)
-    for row in np.flatnonzero(piecewise):
-        try:
-            slope, intercept = convex_lines(*values[row, : 2 * count[row]].reshape(-1, 2).T)
-        except ValueError as error:
-            causes[row] = str(error)
-            continue
-        if len(slope) == 1:
-            polynomial[row, :2] = intercept[0], slope[0] * pu_to_mw
-        else:
-            lines.append(np.stack([np.full(len(slope), row), slope * pu_to_mw, intercept]))
-    faults.add(element, ids, causes != "", "{}", causes)
-    generator, slope, intercept = np.hstack(lines)
-    return Costs(polynomial, generator.astype(np.int64), slope, intercept)
+    curves = {row: values[row, : 2 * count[row]].reshape(-1, 2) for row in np.flatnonzero(piecewise).tolist()}
+    names = [f"{element} {number}" for number in ids.tolist()]
+    return with_curves(polynomial, curves, np.full(len(rows), pu_to_mw), names, faults)
 
 
 def _polynomials(values: Floats, count: Ints) -> Floats:
-    """Each row's first `count` values, reversed; zero columns beyond the linear one are cut off."""
+    """Each row's first `count` values, reversed."""
     column = count[:, None] - 1 - np.arange(max(2, count.max(initial=0)))
     padded = np.pad(values, ((0, 0), (0, 1)))
-    polynomial = np.take_along_axis(padded, np.maximum(column, -1), axis=1)
-    return polynomial[:, : np.flatnonzero(polynomial.any(axis=0)).max(initial=1) + 1]
+    return np.take_along_axis(padded, np.maximum(column, -1), axis=1)

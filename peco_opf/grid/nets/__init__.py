@@ -1,0 +1,1 @@
+"""Read pandapower nets, and hand a dispatch back to them. Importing this imports pandapower."""

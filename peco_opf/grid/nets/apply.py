@@ -1,0 +1,144 @@
+"""Write a dispatch into a copy of a net."""
+
+from __future__ import annotations
+
+import copy
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandapower as pp
+import pandas as pd
+
+from peco_opf.errors import InputError, InputWarning
+from peco_opf.grid.edit import node_of, parse_id
+from peco_opf.grid.load import load_grid
+from peco_opf.grid.nets.units import CONSUMERS, LOADS
+
+# An extended ward behind this reactance exchanges nothing through it.
+_OPEN_OHM = 1e12
+
+
+def apply_dispatch(
+    net: pp.pandapowerNet,
+    generators: pd.DataFrame,
+    buses: pd.DataFrame,
+    sites: pd.DataFrame | None = None,
+    *,
+    load_scale: float = 1.0,
+    branches_out: Iterable[int | str] = (),
+    generators_out: Iterable[int | str] = (),
+    distributed_slack: bool = False,
+) -> pp.pandapowerNet:
+    """A copy of the net on which `runpp` gives the dispatch's nominal state.
+
+    The tables are those of a result. Each site is a static generator at its share of its nominal output:
+    `p_mw` is what is available and `scaling` the share, and the sgen's column `site` holds its name.
+    With `distributed_slack`, `runpp(net, distributed_slack=True)` shares out any change by the participation
+    factors, at rigid voltages (droop 0); that takes a few added elements.
+    """
+    net = copy.deepcopy(net)
+    for element in LOADS:
+        controllable = _flags(net[element], "controllable")
+        net[element].loc[~controllable, "scaling"] *= load_scale
+    for given, default in [(b, "branch") for b in branches_out] + [(g, "generator") for g in generators_out]:
+        _take_out(net, *parse_id(given, default))
+    for site in [] if sites is None else sites.itertuples():
+        _place_site(net, site)
+    state = buses.set_index("id")
+    if unknown := state.index.difference(net.bus.index).tolist():
+        raise InputError(f"the dispatch is not of this net, which has no bus {unknown[0]}")
+    units = [unit for unit in generators.itertuples() if unit.element != "xward"]
+    for unit in units:
+        _set_unit(net, unit, state.vm_pu[unit.bus], state.va_deg[unit.bus])
+    if distributed_slack:
+        _distribute_slack(net, units, state.vm_pu)
+    return net
+
+
+def _flags(table: pd.DataFrame, column: str) -> pd.Series:
+    return (
+        table[column].eq(True).fillna(False).astype(bool)
+        if column in table
+        else pd.Series(False, table.index)
+    )
+
+
+def _require(net: pp.pandapowerNet, element: str, index: int) -> pd.DataFrame:
+    table = net.get(element)
+    if not isinstance(table, pd.DataFrame) or index not in table.index:
+        raise InputError(f"the dispatch is not of this net, which has no {element} {index}")
+    return table
+
+
+def _set(table: pd.DataFrame, index: int, **values: Any) -> None:
+    for column, value in values.items():
+        table.loc[index, column] = value
+
+
+def _take_out(net: pp.pandapowerNet, element: str, index: int) -> None:
+    _require(net, element, index).loc[index, "closed" if element == "switch" else "in_service"] = False
+
+
+def _place_site(net: pp.pandapowerNet, site: Any) -> None:
+    existing = getattr(site, "sgen", None)
+    index = pp.create_sgen(net, site.bus, 0.0, name=site.name) if pd.isna(existing) else int(existing)
+    table = _require(net, "sgen", index)
+    if "site" not in table:
+        table["site"] = None
+    _set(table, index, p_mw=site.nominal_mw, q_mvar=0.0, scaling=site.share, in_service=True, site=site.name)
+    if "controllable" in table:
+        _set(table, index, controllable=False)
+
+
+def _set_unit(net: pp.pandapowerNet, unit: Any, vm_pu: float, va_deg: float) -> None:
+    element, _, end = unit.element.partition(" ")
+    table = _require(net, element, unit.id)
+    if element == "ext_grid":
+        _set(table, unit.id, vm_pu=vm_pu, va_degree=va_deg)
+    elif element == "gen":
+        _set(table, unit.id, p_mw=unit.p_mw, vm_pu=vm_pu, scaling=1.0)
+    elif element == "dcline":
+        _set(table, unit.id, **{f"vm_{end}_pu": vm_pu})
+        # The sign of p_mw is the line's direction, and pandapower takes 0 for backwards.
+        direction = 1 if table.p_mw[unit.id] >= 0 else -1
+        if (end == "from") == (direction > 0):
+            _set(table, unit.id, p_mw=direction * max(-unit.p_mw, 1e-12))
+    else:
+        sign = -1 if element in CONSUMERS else 1
+        _set(table, unit.id, p_mw=sign * unit.p_mw, q_mvar=sign * unit.q_mvar, scaling=1.0)
+
+
+def _distribute_slack(net: pp.pandapowerNet, units: list[Any], vm_pu: pd.Series) -> None:
+    """pandapower shares slack among gens and external grids at PV buses, and extended wards at PQ buses."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        grid = load_grid(net)
+    rows = grid.generators
+    is_pv = np.isin(
+        np.arange(len(grid.nodes)), rows.node[rows.holds_voltage | (rows.q_max_pu > rows.q_min_pu)]
+    )
+    for element in "ext_grid", "gen", "xward":
+        net[element]["slack_weight"] = 0.0
+    for unit in units:
+        name, weight = f"stands in for {unit.element} {unit.id}", max(unit.participation, 0.0)
+        at_pv_bus = is_pv[node_of(grid, unit.bus)]
+        is_slack = unit.element == "ext_grid" or (unit.element == "gen" and net.gen.slack[unit.id])
+        if not at_pv_bus and (is_slack or unit.element.startswith("dcline")):
+            raise InputError(
+                f"{unit.element} {unit.id} has a fixed Q, which pandapower's power flow cannot hold"
+            )
+        if unit.element == "ext_grid":
+            # An external grid has no set-point of its own, so its result will be its share alone.
+            pp.create_sgen(net, unit.bus, unit.p_mw, name=name)
+        if at_pv_bus and unit.element in ("ext_grid", "gen"):
+            _set(net[unit.element], unit.id, slack_weight=weight)
+        elif at_pv_bus:
+            pp.create_gen(net, unit.bus, 0.0, vm_pu[unit.bus], name=name, slack_weight=weight)
+        else:
+            if unit.element == "gen":
+                _take_out(net, "gen", unit.id)
+                pp.create_sgen(net, unit.bus, unit.p_mw, unit.q_mvar, name=name)
+            if weight:
+                pp.create_xward(net, unit.bus, 0, 0, 0, 0, 0, _OPEN_OHM, 1.0, name=name, slack_weight=weight)

@@ -1,0 +1,142 @@
+"""A pandapower net as a grid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from pandapower import pandapowerNet
+from scipy.sparse import coo_array, diags_array
+from scipy.sparse.linalg import spsolve
+
+from peco_opf.arrays import Floats
+from peco_opf.grid.checks import Faults, listing
+from peco_opf.grid.edit import element_kinds
+from peco_opf.grid.model import BranchLimit, Buses, Generators, Grid, Nodes
+from peco_opf.grid.nets.costs import read_costs
+from peco_opf.grid.nets.network import passive_network
+from peco_opf.grid.nets.tables import BUS_COLUMNS, Net, warn_of_controllers
+from peco_opf.grid.nets.units import Injections
+from peco_opf.grid.rows import take
+
+# What pandapower takes for a bus without limits.
+VM_RANGE_PU = 0.0, 2.0
+
+
+def to_grid(source: pandapowerNet, name: str, site_sgens: Iterable[int], branch_limit: BranchLimit) -> Grid:
+    """The grid of a net, which is left unchanged."""
+    faults = Faults(name)
+    net = Net(source, faults)
+    warn_of_controllers(source, faults)
+    injections = Injections(net, passive_network(source, net, branch_limit), _checked_sites(net, site_sgens))
+    units, vm_set_pu, dc_lines = injections.generators()
+    nodes = _nodes(injections, units, vm_set_pu)
+    faults.raise_any()
+    if not len(units):
+        raise faults.error("no ext_grid, gen or controllable element is in service")
+    p_cost, q_cost = read_costs(net, units)
+    faults.raise_any()
+    buses = take(Buses(net.bus.id, net.bus.name, injections.network.bus_node), net.bus_in_service)
+    branches = injections.network.branches
+    grid = Grid(name, net.base_mva, nodes, buses, branches, units, p_cost, q_cost, dc_lines, branch_limit)
+    _warn_of_free_angles(grid, faults)
+    nodes = replace(nodes, va_start_rad=_start_angles_rad(grid, injections.network.shift_rad))
+    return replace(grid, nodes=nodes, out_of_service=_out_of_service(net, grid))
+
+
+def _checked_sites(net: Net, site_sgens: Iterable[int]) -> list[int]:
+    sites = list(site_sgens)
+    if unknown := [site for site in sites if site not in net.all["sgen"].frame.index]:
+        raise net.faults.error(f"there is no sgen {listing(unknown)}")
+    if len(set(sites)) < len(sites):
+        raise net.faults.error(f"sgen {max(sites, key=sites.count)} stands for two sites")
+    return sites
+
+
+def _nodes(injections: Injections, units: Generators, vm_set_pu: Floats) -> Nodes:
+    net, network = injections.net, injections.network
+    vm_min_pu, vm_max_pu = _voltage_limits_pu(injections, units, vm_set_pu)
+    vm_start_pu, va_start_rad = np.ones(len(network.label)), np.zeros(len(network.label))
+    vm_start_pu[units.node[vm_set_pu > 0]] = vm_set_pu[vm_set_pu > 0]
+    external, gen = net.live("ext_grid"), net.live("gen")
+    va_start_rad[injections.nodes(external)] = np.deg2rad(external.numbers("va_degree", 0))
+    external.fault(np.isinf(external.numbers("va_degree", 0)), "va_degree is infinite")
+    slacks = np.concatenate([injections.nodes(external), injections.nodes(gen)[gen.flags("slack", False)]])
+    is_reference = np.isin(np.arange(len(network.label)), slacks)
+    load_pu, fixed_pu = injections.load_and_fixed_pu()
+    vm_start_pu = np.clip(vm_start_pu, vm_min_pu, vm_max_pu)
+    return Nodes(
+        network.label,
+        load_pu,
+        fixed_pu,
+        network.shunt_pu,
+        vm_min_pu,
+        vm_max_pu,
+        vm_start_pu,
+        va_start_rad,
+        is_reference,
+    )
+
+
+def _voltage_limits_pu(injections: Injections, units: Generators, vm_set_pu: Floats) -> tuple[Floats, Floats]:
+    """The tightest limits of a node's buses and gens. A held voltage takes their place."""
+    net, network = injections.net, injections.network
+    low, high, held_low, held_high = (
+        np.full(len(network.label), vm) for vm in (*VM_RANGE_PU, np.inf, -np.inf)
+    )
+    gen = net.live("gen")
+    for table, nodes in (
+        (net.bus.rows(net.bus_in_service), network.bus_node[net.bus_in_service]),
+        (gen, injections.nodes(gen)),
+    ):
+        lowest, highest = table.limits("vm_pu")
+        table.fault(highest <= 0, "max_vm_pu is {:g}, but must be positive", highest)
+        np.maximum.at(low, nodes, lowest)
+        np.minimum.at(high, nodes, highest)
+    net.faults.raise_any()
+    np.minimum.at(held_low, units.node[units.holds_voltage], vm_set_pu[units.holds_voltage])
+    np.maximum.at(held_high, units.node[units.holds_voltage], vm_set_pu[units.holds_voltage])
+    held = np.isfinite(held_low)
+    cause = "its units hold different voltages, {:g} and {:g} pu"
+    net.faults.add("", network.label, held_high > held_low + 1e-8, cause, held_low, held_high)
+    cause = "the limits of the buses and gens joined there leave no voltage: from {:g} to {:g} pu"
+    net.faults.add("", network.label, ~held & (low > high), cause, low, high)
+    return np.where(held, held_low, low), np.where(held, held_low, high)
+
+
+def _warn_of_free_angles(grid: Grid, faults: Faults) -> None:
+    extra = grid.nodes.is_reference.copy()
+    extra[grid.reference] = False
+    if extra.any():
+        faults.warn(
+            f"{listing(grid.nodes.label[extra])}: an island has one angle reference, so the angle of this "
+            "further slack is not held; it is dispatched as a generator"
+        )
+
+
+def _start_angles_rad(grid: Grid, shift_rad: Floats) -> Floats:
+    """The angles that best fit every phase shift. Phasors are fitted, so that whole turns do not matter."""
+    branches, size, reference = grid.branches, len(grid.nodes), grid.reference
+    turn = np.exp(-1j * shift_rad)
+    row, ends = np.tile(np.arange(len(branches)), 2), np.concatenate([branches.from_node, branches.to_node])
+    weight = np.tile(np.sqrt(np.clip(np.abs(branches.y_ft_pu), 1e-4, 1e4)), 2)
+    misfit = coo_array(
+        (weight * np.concatenate([turn, -np.ones(len(turn))]), (row, ends)), (len(branches), size)
+    )
+    is_reference = np.isin(np.arange(size), reference).astype(float)
+    system = diags_array(1 - is_reference) @ (misfit.conj().T @ misfit) + diags_array(is_reference)
+    relative_rad = np.angle(spsolve(system.tocsc(), is_reference.astype(complex)))
+    return relative_rad + grid.nodes.va_start_rad[reference[grid.island]]
+
+
+def _out_of_service(net: Net, grid: Grid) -> frozenset[tuple[str, int]]:
+    """Loads and static generators in service are not listed: unless controllable, they cannot be taken out."""
+    absent = {("bus", bus) for bus in net.bus.id[~net.bus_in_service].tolist()}
+    for element in BUS_COLUMNS.keys() - {"switch"}:
+        absent |= {
+            (element, number) for number in np.setdiff1d(net.all[element].id, net.live(element).id).tolist()
+        }
+    return frozenset(
+        absent - set(zip(element_kinds(grid.branches).tolist(), grid.branches.id.tolist(), strict=True))
+    )

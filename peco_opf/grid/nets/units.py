@@ -1,0 +1,158 @@
+"""What draws and injects power in a net: fixed injections, and units with a set-point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from peco_opf.arrays import Bools, Complexes, Floats, Ints
+from peco_opf.grid.model import DcLines, Generators
+from peco_opf.grid.nets.network import Network
+from peco_opf.grid.nets.tables import Net, Table
+from peco_opf.grid.rows import generator_rows, stack
+
+# pandapower counts the power of these as drawn; a DC line's is what it takes in.
+CONSUMERS = "load", "storage", "dcline"
+LOADS = "load", "motor", "asymmetric_load"
+
+
+@dataclass(frozen=True)
+class Injections:
+    """Reads the units of a net, less the static generators that stand for uncertain sites."""
+
+    net: Net
+    network: Network
+    site_sgens: list[int]
+
+    def table(self, element: str, controllable: bool) -> Table:
+        """The loads, static generators or storage units that are, or are not, controllable."""
+        table = self.net.live(element)
+        is_site = np.isin(table.id, self.site_sgens) & (element == "sgen")
+        return table.rows((table.flags("controllable", False) == controllable) & ~is_site)
+
+    def nodes(self, table: Table, column: str = "bus") -> Ints:
+        return self.network.bus_node[self.net.bus_rows(table, column)]
+
+    def load_and_fixed_pu(self) -> tuple[Complexes, Complexes]:
+        """By node, the load drawn and the power injected whatever the load."""
+        load, fixed = np.zeros((2, len(self.network.label)), complex)
+        for element in *LOADS, "sgen", "asymmetric_sgen", "storage", "ward", "xward":
+            may_be_controlled = element in ("load", "sgen", "storage")
+            table = self.table(element, False) if may_be_controlled else self.net.live(element)
+            sign = 1 if element in LOADS or element.endswith("sgen") else -1
+            np.add.at(load if element in LOADS else fixed, self.nodes(table), sign * _power_mva(table))
+        return load / self.net.base_mva, fixed / self.net.base_mva
+
+    def generators(self) -> tuple[Generators, Floats, DcLines]:
+        """The units, the voltage that each asks for (NaN if none), and the DC lines between them."""
+        parts = [
+            self.external_grids(),
+            self.gens(),
+            *map(self.controlled, ("sgen", "load", "storage")),
+            self.xwards(),
+        ]
+        first = sum(len(units) for units, _ in parts)
+        line = self.net.live("dcline")
+        terminals, links = self.dc_lines(line, first)
+        parts += terminals
+        return stack([units for units, _ in parts]), np.concatenate([vm_pu for _, vm_pu in parts]), links
+
+    def rows(self, table: Table, p_mw: Any, q_mvar: Any, start_mva: Any, **columns: Any) -> Generators:
+        base, end = self.net.base_mva, columns.pop("end", "bus")
+        given = {
+            "element": table.element,
+            "id": table.id,
+            "name": table.name,
+            "bus": table.numbers(end).astype(np.int64),
+            "node": self.nodes(table, end),
+            "p_min_pu": p_mw[0] / base,
+            "p_max_pu": p_mw[1] / base,
+            "q_min_pu": q_mvar[0] / base,
+            "q_max_pu": q_mvar[1] / base,
+            "p_start_pu": np.real(start_mva) / base,
+            "q_start_pu": np.imag(start_mva) / base,
+        }
+        return generator_rows(len(table), **(given | columns))
+
+    def external_grids(self) -> tuple[Generators, Floats]:
+        table = self.net.live("ext_grid")
+        holds = ~table.flags("controllable", False)
+        units = self.rows(
+            table, table.limits("p_mw"), _q_limits(table), 0.0, holds_voltage=holds, may_participate=True
+        )
+        return units, table.positive("vm_pu")
+
+    def gens(self) -> tuple[Generators, Floats]:
+        table = self.net.live("gen")
+        fixed, p_mw = ~table.flags("controllable", True), table.numbers("p_mw") * table.numbers("scaling", 1)
+        limits = np.where(fixed, p_mw, table.limits("p_mw"))
+        units = self.rows(table, limits, _q_limits(table), p_mw, holds_voltage=fixed, may_participate=True)
+        return units, table.positive("vm_pu")
+
+    def controlled(self, element: str) -> tuple[Generators, Floats]:
+        table, sign = self.table(element, True), -1 if element in CONSUMERS else 1
+        p_mw, q_mvar = (
+            np.sort(sign * np.array(pair), axis=0) for pair in (table.limits("p_mw"), _q_limits(table))
+        )
+        units = self.rows(table, p_mw, q_mvar, sign * _power_mva(table), may_participate=element == "sgen")
+        return units, np.full(len(table), np.nan)
+
+    def xwards(self) -> tuple[Generators, Floats]:
+        table = self.net.live("xward")
+        inner = np.array([self.network.xward_node[number] for number in table.id.tolist()], np.int64)
+        return self.rows(
+            table, (0.0, 0.0), (-np.inf, np.inf), 0.0, node=inner, holds_voltage=True
+        ), table.numbers("vm_pu")
+
+    def dc_lines(self, table: Table, first_row: int) -> tuple[list[tuple[Generators, Floats]], DcLines]:
+        """A line carries power one way only: that of its `p_mw`."""
+        p_mw, loss_mw, share = (
+            table.numbers("p_mw"),
+            table.numbers("loss_mw"),
+            table.numbers("loss_percent") / 100,
+        )
+        table.fault((share < 0) | (share >= 1), "loss_percent must be from 0 to below 100")
+        most_mw = table.numbers("max_p_mw", np.inf)
+        table.fault(most_mw < 0, "max_p_mw cannot be {:g}", most_mw)
+        sent = np.array([np.zeros(len(table)), most_mw, np.abs(p_mw)])
+        sending, receiving = -sent[[1, 0, 2]], (1 - share) * sent - loss_mw
+        forward: Bools = p_mw >= 0
+        terminals = []
+        for end, sends in ("from", forward), ("to", ~forward):
+            *limits, start = np.where(sends, sending, receiving)
+            units = self.rows(
+                table, limits, table.limits(f"q_{end}_mvar"), start, end=f"{end}_bus", element=f"dcline {end}"
+            )
+            terminals.append((units, table.positive(f"vm_{end}_pu")))
+        from_row = first_row + np.arange(len(table))
+        sender, receiver = (from_row + len(table) * at_to_end for at_to_end in (~forward, forward))
+        return terminals, DcLines(sender, receiver, loss_mw / self.net.base_mva, share)
+
+
+def _q_limits(table: Table) -> tuple[Floats, Floats]:
+    cause = "capability curves are not supported; set reactive_capability_curve to false"
+    table.fault(table.flags("reactive_capability_curve", False), cause)
+    return table.limits("q_mvar")
+
+
+def _power_mva(table: Table) -> Complexes:
+    """The power of each row, in pandapower's sign for its element."""
+    number = table.numbers
+    if table.element.endswith("ward"):
+        return number("ps_mw") + 1j * number("qs_mvar")
+    if table.element == "motor":
+        p_mw = number("pn_mech_mw") * number("loading_percent") / table.positive("efficiency_percent")
+        cos_phi = table.positive("cos_phi")
+        table.fault(cos_phi > 1, "cos_phi cannot be {:g}", cos_phi)
+        return p_mw * (1 + 1j * np.tan(np.arccos(cos_phi))) * number("scaling", 1)
+    for column in table.frame.columns:
+        if str(column).startswith(("const_z", "const_i")):
+            table.fault(
+                number(column, 0) != 0, f"voltage-dependent loads are not supported; set {column} to 0"
+            )
+    phases = ("_a", "_b", "_c") if table.element.startswith("asymmetric") else ("",)
+    return sum(number(f"p{phase}_mw") + 1j * number(f"q{phase}_mvar") for phase in phases) * number(
+        "scaling", 1
+    )
