@@ -43,7 +43,7 @@ class History:
     @property
     def times(self) -> pd.DatetimeIndex:
         """The start of every interval, in UTC."""
-        return to_index(self.grid.starts)
+        return self.grid.times
 
     def interval(self, time: Time) -> pd.Timestamp:
         """The start of an interval in UTC. A time without an offset is in the history's zone."""

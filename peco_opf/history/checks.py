@@ -6,12 +6,12 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats
 from peco_opf.errors import warn
-from peco_opf.history.cells import quoted
+from peco_opf.history.cells import listing, quoted
 from peco_opf.history.clock import format_time
 from peco_opf.history.dates import DAY, HOUR
 from peco_opf.history.steps import Grid
 
-_LISTED = 4
+DROPOUT = "sudden drops to zero, used as they are (blank them if they are faults)"
 
 
 class Findings:
@@ -19,22 +19,20 @@ class Findings:
 
     def __init__(self, file: str, grid: Grid) -> None:
         self._file, self._grid = file, grid
-        self._found: dict[str, list[str]] = {}
+        self._found: dict[str, dict[str, list[str]]] = {}
 
     def add(self, fault: str, name: str, where: Bools) -> None:
         if where.any():
-            first, last = (self._grid.start + self._grid.step * at for at in np.flatnonzero(where)[[0, -1]])
-            span = (
-                f"at {format_time(first)}"
-                if first == last
-                else f"{format_time(first)} to {format_time(last)}"
+            first, last = (
+                format_time(self._grid.start + self._grid.step * at) for at in np.flatnonzero(where)[[0, -1]]
             )
-            self._found.setdefault(fault, []).append(f"{quoted(name)} {where.sum():,} ({span})")
+            extent = f"1 at {first}" if first == last else f"{where.sum():,} from {first} to {last}"
+            self._found.setdefault(fault, {}).setdefault(extent, []).append(quoted(name))
 
     def warn(self) -> None:
-        for fault, found in self._found.items():
-            more = f"; and {len(found) - _LISTED} more series" if len(found) > _LISTED else ""
-            warn(f"{self._file}: {fault}: {'; '.join(found[:_LISTED])}{more}")
+        for fault, names_by_extent in self._found.items():
+            found = [f"{extent} in {listing(names)}" for extent, names in names_by_extent.items()]
+            warn(f"{self._file}: {fault}: {listing(found, '; ')}")
 
 
 def dropouts(mw: Floats, step: int) -> Bools:

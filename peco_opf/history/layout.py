@@ -13,7 +13,8 @@ from peco_opf.history.names import words
 from peco_opf.history.table import Table, as_text, check_size
 
 _NAMES_A_SERIES = re.compile(
-    r"(\w+ )?(site|plant|farm|park|station|region|area|zone|profile|series|variable|bus|node|id)( (id|name|code))?"
+    r"(\w+ )?(site|plant|farm|park|station|region|area|zone|profile|series|variable|bus|node|id)"
+    r"( (id|name|code))?"
 )
 
 

@@ -10,8 +10,8 @@ from peco_opf.arrays import Floats
 from peco_opf.errors import InputError, warn
 from peco_opf.history import rts_gmlc
 from peco_opf.history.analogs import History
-from peco_opf.history.cells import quoted
-from peco_opf.history.checks import Findings, dropouts, shift_hours
+from peco_opf.history.cells import listing, quoted
+from peco_opf.history.checks import DROPOUT, Findings, dropouts, shift_hours
 from peco_opf.history.dates import DAY, MINUTE
 from peco_opf.history.options import DataFile, HistoryOptions, SiteProfile
 from peco_opf.history.series import Series, SeriesFile, open_series
@@ -116,15 +116,12 @@ def _common_grid(
             f"{measured.table.name}: step_minutes = {minutes} is shorter than the step of the actual output, "
             f"{measured.step / MINUTE:g} minutes, so the errors within it are not known"
         )
-    spans = [series.grid(step, like=coarsest) for series in forecasts]
-    end = max(span.start + span.count * step for span in spans)
-    grid = Grid.covering(min(span.start for span in spans), end, step, spans[0].start)
+    grid = Grid.union([series.grid(step, like=coarsest) for series in forecasts])
     check_size(forecasts[0].table.name, grid.count, len(forecasts))
     finer = {s.table.name for s in (*forecasts, *actuals) if s.lasting.min() < step}
     if finer and not minutes:
-        warn(
-            f"{', '.join(sorted(finer))}: averaged to {step / MINUTE:g} minutes, the longest step in the history"
-        )
+        names = ", ".join(sorted(finer))
+        warn(f"{names}: averaged to {step / MINUTE:g} minutes, the longest step in the history")
     return grid
 
 
@@ -169,9 +166,7 @@ def _check_values(
                 f"intervals with no {role} value, which serve as no analogs and {lost}": np.isnan(mw),
                 "values above the profile's capacity (check its unit and profile_capacity_mw)": mw > limit,
                 "values well below zero, used as they are": mw < -0.05 * capacity,
-                "sudden drops to zero, used as they are (blank them if they are faults)": dropouts(
-                    mw, grid.step
-                ),
+                DROPOUT: dropouts(mw, grid.step),
             }
             for fault, where in faults.items():
                 findings.add(fault, series.name, where)
@@ -193,8 +188,7 @@ def _check_pairs(
         if fault:
             faults.setdefault(fault, []).append(quoted(series.name))
     for fault, names in faults.items():
-        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
-        warn(f"{actuals[0].table.name}: the output of {names[0]}{more} {fault}")
+        warn(f"{actuals[0].table.name}: the output of {listing(names)} {fault}")
 
 
 def _mismatch(expected: Floats, seen: Floats) -> str | None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from peco_opf.errors import InputError, suggestion, warn
-from peco_opf.history.cells import quoted
+from peco_opf.history.cells import listing, quoted
 from peco_opf.history.units import is_power, without_unit
 
 # What operators add to the name of a series. The area code of ENTSO-E follows a slash.
@@ -23,7 +23,6 @@ _ROLES = {
     ),
     "forecast": re.compile(r"\b(forecasts?|forecasted|predicted|prognose)\b"),
 }
-_LISTED = 12
 
 
 def plain(name: str) -> str:
@@ -132,5 +131,4 @@ class Index:
         return distinct and len(subjects) == 1 and labels[0].role == "day-ahead"
 
     def _listing(self, found: Sequence[int]) -> str:
-        more = f" and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
-        return ", ".join(quoted(self.labels[at].name) for at in found[:_LISTED]) + more
+        return listing([quoted(self.labels[at].name) for at in found])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.errors import InputError, warn
-from peco_opf.history.cells import quoted
+from peco_opf.history.cells import listing, quoted
 from peco_opf.history.clock import NO_TIME, to_index
 from peco_opf.history.dates import HOUR
 from peco_opf.history.names import Index, Label
@@ -87,8 +87,8 @@ def _read_mw(table: Table, column: int, file: DataFile, instants: Ints | None) -
         gaps = np.diff(np.unique(instants)) if instants is not None else np.empty(0)
         if not len(gaps) or np.median(gaps) != gaps.min() or gaps.min() > HOUR:
             raise InputError(
-                f"{table.name}: column {quoted(name)} is in {unit}, and the rows have no regular times to turn "
-                f'that into power; if each is an hour, set unit = "{unit[:-1]}"'
+                f"{table.name}: column {quoted(name)} is in {unit}, and the rows have no regular times to "
+                f'turn that into power; if each is an hour, set unit = "{unit[:-1]}"'
             )
         values *= HOUR / gaps.min()
     return values * mega(unit)
@@ -104,9 +104,10 @@ def _ends_with_sums(mw: Floats) -> bool:
 
 def _report(table: Table, chosen: list[int], where: Bools, fault: str) -> None:
     found = [
-        f"{quoted(table.headers[column])} {flags.sum():,} (first in {table.line_word} {table.lines[flags.argmax()]})"
+        f"{flags.sum():,} in {quoted(table.headers[column])}, "
+        f"first in {table.line_word} {table.lines[flags.argmax()]}"
         for column, flags in zip(chosen, where.T, strict=True)
         if flags.any()
     ]
     if found:
-        warn(f"{table.name}: {fault}: {'; '.join(found)}")
+        warn(f"{table.name}: {fault}: {listing(found, '; ')}")

@@ -37,6 +37,7 @@ class Series:
     """One series as its file has it: a value in MW, or NaN, for each row."""
 
     table: Table
+    column: int
     name: str
     unit: str
     rows: Ints
@@ -114,7 +115,7 @@ class SeriesFile:
         if is_energy(unit):
             mw *= HOUR / group.lasting
             self._check_energy_step(label, group, mw)
-        return Series(self.table, label.name, unit, group.rows, group.starts, group.lasting, mw)
+        return Series(self.table, column, label.name, unit, group.rows, group.starts, group.lasting, mw)
 
     def _check_repeats(self, group: _Rows, column: int, values: Floats) -> None:
         again, before = (values[rows] for rows in group.repeats)
@@ -130,13 +131,16 @@ class SeriesFile:
                 f"{self.table.place(row, column)}: the same time as in {self.table.line_word} "
                 f"{self.table.lines[earlier]}, with another value{hint}"
             )
+        if len(again):
+            place = self.table.place(group.repeats[0].min())
+            warn(f"{place}: repeats an earlier row; {len(again):,} such rows are left out")
 
     def _check_energy_step(self, label: Label, group: _Rows, mw: Floats) -> None:
         filled = group.starts[~np.isnan(mw)]
         if len(filled) > 2 and np.diff(filled).min() > group.lasting.max():
             warn(
-                f"{self.table.name}: {quoted(label.name)} never has values in two rows running; each is taken "
-                "as the energy of one row, which gives too many MW if it is the energy of several"
+                f"{self.table.name}: {quoted(label.name)} never has values in two rows running; each is "
+                "taken as the energy of one row, which gives too many MW if it is the energy of several"
             )
 
 
@@ -177,11 +181,6 @@ def _ordered_groups(
         _ordered(table, group.rows[starts[group.rows] != NO_TIME], starts, are_ends)
         for group in layout.groups
     ]
-    repeated = np.concatenate([group.repeats[0] for group in groups])
-    if len(repeated):
-        warn(
-            f"{table.place(repeated.min())}: repeats an earlier time, as {len(repeated):,} rows do; each counts once"
-        )
     if not timeline.zone_known:
         _check_spring_gap(table, groups[0])
     return tuple(groups)
@@ -211,8 +210,8 @@ def _check_clock_changes(
             raise table.fault(filled[0], timeline.columns[0], cause)
     if unknown.any():
         warn(
-            f"{table.place(int(unknown.argmax()))}: this hour occurs twice in {timeline.zone}, and the file does "
-            "not show which is meant; a time is taken as summer time when it first appears"
+            f"{table.place(int(unknown.argmax()))}: this hour occurs twice in {timeline.zone}, and the file "
+            "does not show which is meant; a time is taken as summer time when it first appears"
         )
 
 

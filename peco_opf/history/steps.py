@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from peco_opf.arrays import Floats, Ints
+from peco_opf.history.clock import to_index
 from peco_opf.history.dates import HOUR
 
 # So many equal gaps in a row are a longer step and not absent rows. At either end of a series two will do.
@@ -27,9 +30,23 @@ class Grid:
         start = first - (first - through) % step
         return cls(int(start), int(step), int(-((start - end) // step)))
 
+    @classmethod
+    def union(cls, grids: Sequence[Grid]) -> Grid:
+        """The span of several parts of one grid."""
+        first, end = min(grid.start for grid in grids), max(grid.end for grid in grids)
+        return cls.covering(first, end, grids[0].step, first)
+
+    @property
+    def end(self) -> int:
+        return self.start + self.step * self.count
+
     @property
     def starts(self) -> Ints:
-        return self.start + self.step * np.arange(self.count)
+        return np.arange(self.start, self.end, self.step)
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        return to_index(self.starts)
 
 
 def durations(starts: Ints) -> Ints:

@@ -44,7 +44,7 @@ class Timeline:
     description: str
 
     def instants(self, shift: Ints | int = 0) -> tuple[Ints, Ints]:
-        """The first and the last instant that each reading may mean, after the local clock moves by `shift`."""
+        """The first and the last instant that each reading may mean, once `shift` is added to it."""
         readings = self.readings + shift
         if self.absolute.all():
             return readings, readings
