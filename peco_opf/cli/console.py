@@ -132,10 +132,12 @@ def print_json(document: Mapping[str, Any]) -> None:
 def show(*blocks: RenderableType | None) -> None:
     """Print the blocks of a summary with a blank line between them, skipping any that is None."""
     screen = console()
-    for index, block in enumerate(block for block in blocks if block is not None):
-        if index:
-            screen.print()
-        screen.print(printable(block) if isinstance(block, str) else block)
+    with screen.capture() as drawn:
+        for block in blocks:
+            if block is not None:
+                screen.print(printable(block) if isinstance(block, str) else block)
+                screen.print()
+    typer.echo("\n".join(line.rstrip() for line in drawn.get().rstrip().split("\n")))
 
 
 def heading(text: str, good: bool | None = None) -> RenderableType:

@@ -5,6 +5,20 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from peco_opf.cli.console import working
+from peco_opf.errors import InputError
+
+
+def _usable(out: Path | None) -> Path | None:
+    """Refuse before a long solve, not after it."""
+    if out:
+        with working():
+            for folder in out.parents if out.suffix.lower() == ".json" else (out, *out.parents):
+                if folder.is_file():
+                    raise InputError(f"{folder}: this is a file, and --out needs a folder")
+    return out
+
+
 CaseArgument = Annotated[
     str,
     Argument(metavar="CASE", help="pglib:NAME, pandapower:NAME, or a .m, .mat or pandapower .json file."),
@@ -13,7 +27,11 @@ StudyArgument = Annotated[Path, Argument(metavar="STUDY", help="The study, a TOM
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON document in place of the summary.")]
 OutOption = Annotated[
     Path | None,
-    Option(metavar="DIR", help="Write the result's files to this folder; or only its JSON, to FILE.json."),
+    Option(
+        metavar="DIR",
+        callback=_usable,
+        help="Write the result's files to this folder; or only its JSON, to FILE.json.",
+    ),
 ]
 AtOption = Annotated[
     str | None,

@@ -136,10 +136,13 @@ def _curtailed(sites: pd.DataFrame) -> Table | None:
 
 
 def _binding(binding: pd.DataFrame) -> Table | None:
-    rows = (
-        (row.limit, _point(row.point), f"{amount(row.price)} per {row.unit}") for row in binding.itertuples()
-    )
-    return table(("Binding limit", "At point", "Price, per hour"), rows, most=_MOST_ROWS)
+    """A row per limit, with its prices at all points added: what more room is really worth."""
+    rows = []
+    for limit, at in binding.groupby("limit", sort=False):
+        points = [str(_point(point)) for point in at.point]
+        more = f" and {len(points) - 3} more" if len(points) > 3 else ""
+        rows.append((limit, ", ".join(points[:3]) + more, f"{amount(at.price.sum())} per {at.unit.iloc[0]}"))
+    return table(("Binding limit", "At points", "Room is worth, per hour"), rows, left=2, most=_MOST_ROWS)
 
 
 def _violations(violations: pd.DataFrame) -> Table | None:

@@ -80,6 +80,7 @@ def dispatch_sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:
     """From the tables of a dispatch result, by their names."""
     units, buses, branches = (labelled(tables[name]) for name in ("generators", "buses", "branches"))
     branches = branches.sort_values("highest_loading_percent", ascending=False, kind="stable")
+    units = units.loc[units.round(3).sort_values(["participation", "p_mw"], ascending=False).index]
     rows = {**tables, "generators": units, "buses": buses, "branches": branches}
     marks = (tables["outcomes"][mark].to_numpy() for mark in ("probable", "deciding", "violated"))
 
@@ -101,7 +102,7 @@ def dispatch_sections(tables: Mapping[str, pd.DataFrame]) -> list[Section]:
         *section(
             "generators",
             "Generators",
-            "Set-points, and the reserve that each carries for the probable points.",
+            "Set-points, and the reserve that each carries for the probable points; the carriers first.",
             _reserve_figure(units),
         ),
         *section("sites", "Sites", "Each site gives this share of whatever it has."),

@@ -46,6 +46,7 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 
 
 def _as_text(cell: object) -> object:
-    if isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))):
-        return f"'{cell}"
-    return cell
+    if not isinstance(cell, str):
+        return cell
+    text = cell.replace("\r", "\n")  # the writer would not quote a bare return, which then ends the row
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) or text.startswith("\t") else text

@@ -31,7 +31,7 @@ _LOOK = {
     "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
     "hovermode": "closest",
     "xaxis": _AXIS,
-    "yaxis": _AXIS,
+    "yaxis": {**_AXIS, "ticklabelstandoff": 6},
 }
 
 

@@ -57,5 +57,5 @@ def _plane(points_mw: pd.DataFrame) -> list[tuple[str, Floats]]:
     gains, loses = shown.columns[direction.argmax()], shown.columns[direction.argmin()]
     return [
         ("available output of all sites, MW", values.sum(axis=1)),
-        (f"shift between sites, MW (up: more {gains}, less {loses})", across @ direction),
+        (f"shift from {loses} to {gains}, MW", across @ direction),
     ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,7 +11,7 @@ from peco_opf.errors import InputError
 from peco_opf.workflows.results import DispatchResult, OpfResult
 
 
-def apply_dispatch(net: Any, result: OpfResult) -> Any:
+def apply_dispatch(net: Any, result: OpfResult, *, distributed_slack: bool = False) -> Any:
     """A copy of a pandapower net at the result's nominal point, ready for `pandapower.runpp`.
 
     The copy has the result's set-points, load and outages, and an sgen for each site.
@@ -20,22 +19,17 @@ def apply_dispatch(net: Any, result: OpfResult) -> Any:
     Args:
         net: the net that was dispatched, or its "pandapower:NAME" or JSON file. It is left unchanged.
         result: what `dispatch` or `solve_opf` returned.
+        distributed_slack: share the imbalance by participation, for `runpp(distributed_slack=True)`.
     """
     if result.status != "optimal":
         raise InputError(f"the result holds no dispatch: its status is {result.status}")
-    net, units = (
-        grid.load_net(net, Path()),
-        pd.concat([result.generators, result.dc_terminals], ignore_index=True),
+    units = pd.concat([result.generators, result.dc_terminals], ignore_index=True)
+    changes = (
+        ("sites", "load_scale", "branches_out", "generators_out")
+        if isinstance(result, DispatchResult)
+        else ()
     )
-    if not isinstance(result, DispatchResult):
-        no_sites = pd.DataFrame(columns=["name", "bus", "sgen", "nominal_mw", "share"])
-        return grid.apply_dispatch(net, units, result.buses, no_sites)
+    keys: dict[str, Any] = {"sites": None} | {key: getattr(result, key) for key in changes}
     return grid.apply_dispatch(
-        net,
-        units,
-        result.buses,
-        result.sites,
-        load_scale=result.load_scale,
-        branches_out=result.branches_out,
-        generators_out=result.generators_out,
+        grid.load_net(net), units, result.buses, distributed_slack=distributed_slack, **keys
     )

@@ -101,7 +101,7 @@ def violations(limits: Limits, screen: Screen, point_ids: Ints) -> pd.DataFrame:
             "excess": excess_pu[order] * per_pu,
             "unit": units,
         }
-    )
+    ).drop_duplicates("limit", ignore_index=True)  # a branch is listed by its worse end
 
 
 def or_nominal(point_ids: Ints) -> pd.arrays.IntegerArray:

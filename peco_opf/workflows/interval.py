@@ -51,6 +51,8 @@ class Interval:
     @cached_property
     def deterministic(self) -> Solution | Unsolved:
         """The OPF at the nominal point, or why there is none; solved once for all methods."""
+        if self.progress:
+            self.progress(f"solving the deterministic OPF of {len(self.problem.grid.buses):,} buses")
         try:
             return margins.solve(self.problem, start=self.start, progress=self.progress)
         except Unsolved as unsolved:

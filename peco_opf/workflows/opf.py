@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from peco_opf.errors import InputError
-from peco_opf.grid import Grid, load_grid
+from peco_opf.grid import load_grid
 from peco_opf.grid.model import BranchLimit
 from peco_opf.opf import margins
 from peco_opf.opf.problem import Problem, Unsolved
@@ -27,8 +27,12 @@ def solve_opf(
         branch_limit: "mva" or "current"; by default "current" for pandapower nets, else "mva".
         progress: called with a few words on each stage.
     """
+    if branch_limit not in (None, "mva", "current"):
+        raise InputError(f"the branch limit must be 'mva' or 'current', not {branch_limit!r}")
     start = time.perf_counter()
-    problem = Problem(_limited_by(load_grid(case), branch_limit))
+    problem = Problem(load_grid(case, branch_limit=branch_limit))
+    if progress:
+        progress(f"solving the OPF of {len(problem.grid.buses):,} buses")
     try:
         solution = margins.solve(problem, progress=progress)
     except Unsolved as error:
@@ -42,9 +46,3 @@ def solve_opf(
         seconds={"total": time.perf_counter() - start, "solve": solution.solve_s},
         **tables,
     )
-
-
-def _limited_by(grid: Grid, branch_limit: BranchLimit | None) -> Grid:
-    if branch_limit not in (None, "mva", "current"):
-        raise InputError(f"the branch limit must be 'mva' or 'current', not {branch_limit!r}")
-    return replace(grid, branch_limit=branch_limit or grid.branch_limit)

@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from peco_opf.errors import InputError
 from peco_opf.history import format_time
 from peco_opf.report.files import write_csv, write_file, write_json
 
@@ -62,12 +63,20 @@ class Result:
         if out.suffix.lower() == ".json":
             write_json(out, self.to_dict())
             return
-        for name, rows in self._tables().items():
+        tables = {out / f"{name}.csv": rows for name, rows in self._tables().items()}
+        ours = (out / RESULT_FILE).is_file() or (out / self._json_name()).is_file()
+        if not ours and (foreign := [path for path in tables if path.exists()]):
+            raise InputError(
+                f"{foreign[0]}: it is not of an earlier result, so it is kept; choose another folder"
+            )
+        write_json(out / self._json_name(), self.to_dict())
+        for path, rows in tables.items():
             if len(rows.columns):
-                write_csv(out / f"{name}.csv", rows)
+                write_csv(path, rows)
+            else:
+                path.unlink(missing_ok=True)  # an earlier dispatch must not pass for this one
         if page := self._page():
             write_file(out / "report.html", page)
-        write_json(out / self._json_name(), self.to_dict())
 
     def _json_name(self) -> str:
         return RESULT_FILE

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -19,6 +20,7 @@ from peco_opf.opf.warm_up import warm_up as load_compiled_code
 from peco_opf.workflows.certificate import Certificate, violations
 from peco_opf.workflows.interval import Interval
 from peco_opf.workflows.results import DispatchResult
+from peco_opf.workflows.study import Study
 from peco_opf.workflows.tables import network_tables, site_table
 
 if TYPE_CHECKING:
@@ -61,13 +63,11 @@ def run_method(
         engine: for "peco"; the module `peco`, or a `PyomoPeco` in its place.
     """
     start = time.perf_counter()
-    name = name or (method if isinstance(method, str) else getattr(method, "__name__", "custom"))
-    solve = method_named(method) if isinstance(method, str) else method
+    name = name or name_of(method)
     try:
-        if method == "peco":
-            run = _run_peco(interval, name, previous, model, engine)
-        else:
-            run = certify(interval, name, solve(interval.task(previous)))
+        run = certify(interval, name, solve_method(interval, method, previous, model, engine))
+        if promises_certificate(interval.study, method) and not run.result.certified:
+            raise failed_check(next(iter(run.result.violations.limit), "an added constraint"))
     except Unsolved as error:
         run = unsolved(interval, name, error)
     return replace(run, result=timed(run.result, time.perf_counter() - start))
@@ -77,14 +77,43 @@ def timed(result: DispatchResult, total_s: float) -> DispatchResult:
     return replace(result, seconds={**result.seconds, "total": total_s})
 
 
-def _run_peco(
-    interval: Interval, name: str, previous: Solution | None, model: Model | None, engine: Any
-) -> Run:
+def name_of(method: str | Method) -> str:
+    return method if isinstance(method, str) else getattr(method, "__name__", "custom")
+
+
+def solve_method(
+    interval: Interval,
+    method: str | Method,
+    previous: Solution | None = None,
+    model: Model | None = None,
+    engine: Any = peco,
+) -> Outcome:
+    """The method's dispatch, not yet checked; see `run_method`. Raises `Unsolved`."""
+    if method == "peco":
+        return _solve_peco(interval, previous, model, engine)
+    solve = method_named(method) if isinstance(method, str) else method
+    return solve(interval.task(previous))
+
+
+def promises_certificate(study: Study, method: str | Method) -> bool:
+    """Whether a dispatch that violates a probable point counts as a failure."""
+    return method == "peco" and study.peco.embedding != "random"
+
+
+def failed_check(exceeded: str) -> Unsolved:
+    return Unsolved("failed", f"the solver's dispatch did not pass the power flow check: {exceeded}")
+
+
+def require_r_bar(study: Study, model: Model | None) -> None:
+    if study.peco.embedding == "random" and study.peco.r_bar is None and model is None:
+        fault = '"random" needs r_bar beside it, or a model from `train` (--model)'
+        raise study.origin.error([(("peco", "embedding"), fault)])
+
+
+def _solve_peco(interval: Interval, previous: Solution | None, model: Model | None, engine: Any) -> Outcome:
     settings, first, facts = interval.study.peco, None, {}
     r_bar = settings.r_bar
-    if settings.embedding == "random" and r_bar is None and model is None:
-        fault = '"random" needs r_bar beside it, or a model from `train` (--model)'
-        raise interval.study.origin.error([(("peco", "embedding"), fault)])
+    require_r_bar(interval.study, model)
     task = interval.task(previous)
     if model:
         predicted = model.predict(interval)
@@ -94,19 +123,16 @@ def _run_peco(
         outcome = engine.random(task, r_bar, settings.rho, settings.seed)
     else:
         outcome = engine.extensive(task) if settings.embedding == "all" else engine.guided(task, first)
-    run = certify(
-        interval, name, replace(outcome, facts={"embedding": settings.embedding, **facts, **outcome.facts})
-    )
-    if settings.embedding != "random" and not run.result.certified:
-        exceeded = next(iter(run.result.violations.limit), "an added constraint")
-        raise Unsolved("failed", f"the solver's dispatch did not pass the power flow check: {exceeded}")
-    return run
+    return replace(outcome, facts={"embedding": settings.embedding, **facts, **outcome.facts})
 
 
 def unsolved(interval: Interval, name: str, error: Unsolved) -> Run:
     """The run of a method that found no dispatch."""
     keys = _about(interval) | {"seconds": {"total": 0.0, "solve": 0.0, "screen": 0.0}}
-    return Run(DispatchResult(method=name, status=error.status, reason=error.reason, **keys))
+    # The engine counts its points; the user counts rows, some of which may have been left out.
+    ids = {str(place): str(row) for place, row in enumerate(interval.points.rows, 1)}
+    reason = re.sub(r"(?<=at point )\d+", lambda found: ids.get(found[0], found[0]), error.reason)
+    return Run(DispatchResult(method=name, status=error.status, reason=reason, **keys))
 
 
 def certify(interval: Interval, name: str, outcome: Outcome) -> Run:

@@ -112,11 +112,10 @@ def _load(settings: Settings, origin: Origin, folder: Path) -> Study:
 
     sgens = [site.sgen for site in settings.site if site.sgen is not None]
     with origin.blame("case"):
-        grid = grids.load_grid(settings.case, folder, site_sgens=sgens)
+        grid = grids.load_grid(settings.case, folder, site_sgens=sgens, branch_limit=settings.branch_limit)
         sgen_bus = grids.load_net(settings.case, folder).sgen.bus if sgens else {}
     with noting("branches_out"):
         grid = grids.without(grid, settings.branches_out)
-    grid = replace(grid, branch_limit=settings.branch_limit or grid.branch_limit)
     sites = list(settings.site)
     for row, site in enumerate(sites):
         with noting("site", row, "bus"):

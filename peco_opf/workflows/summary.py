@@ -47,11 +47,16 @@ def headlines(result: DispatchResult) -> list[Tile]:
         Tile("Cost", f"{result.cost:,.2f}", "per hour, a local optimum"),
         Tile("Premium", premium, f"({extra:+,.2f}) on the deterministic {result.deterministic_cost:,.2f}"),
         Tile(
-            "Points",
-            f"{data['probable']:,} probable",
-            f"of {data['points']:,}; {len(data['support']):,} deciding, {data['violated']:,} violated",
+            "Probable",
+            f"{data['probable']:,}",
+            f"of {data['points']:,} points, {len(data['support']):,} deciding",
         ),
-        Tile("Reserve", f"{amount(up_mw)} MW up", f"and {amount(down_mw)} MW down"),
+        Tile(
+            "Violated",
+            f"{data['violated']:,}",
+            f"of {data['points']:,} points, {data['probable_violated']:,} of them probable",
+        ),
+        Tile("Reserve", f"{amount(up_mw)} MW", f"up and {amount(down_mw)} MW down"),
         Tile(
             "Curtailed",
             f"{amount(curtailed_mw)} MW",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +12,11 @@ import pandas as pd
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid import Grid
 from peco_opf.opf.limits import Kind
-from peco_opf.opf.problem import Dispatch, Problem, Solution
+from peco_opf.opf.problem import NO_POINT, Dispatch, Problem, Solution
 from peco_opf.workflows.certificate import Certificate, describe_limits, or_nominal
 from peco_opf.workflows.settings import Site
+
+Columns = dict[str, Any]  # a table by its columns, before the cost of a DataFrame
 
 
 def is_dc_terminal(grid: Grid) -> Bools:
@@ -29,11 +33,11 @@ def network_tables(
 ) -> dict[str, pd.DataFrame]:
     """The tables of an `OpfResult`. A certificate adds the extremes over the probable points."""
     grid, dispatch = problem.grid, solution.dispatch
-    units = _generators(problem, dispatch, certificate)
+    units = pd.DataFrame(generator_columns(problem, dispatch, certificate))
     tables = {
         "generators": units,
-        "buses": _buses(grid, solution, certificate),
-        "branches": _branches(grid, dispatch, certificate),
+        "buses": pd.DataFrame(bus_columns(grid, solution, certificate)),
+        "branches": pd.DataFrame(branch_columns(grid, dispatch, certificate)),
         "binding": _binding(problem, solution, point_ids),
     }
     if (is_dc := is_dc_terminal(grid)).any():
@@ -59,7 +63,7 @@ def site_table(sites: Sequence[Site], nominal_mw: Floats, share: Floats) -> pd.D
     )
 
 
-def _generators(problem: Problem, dispatch: Dispatch, certificate: Certificate | None) -> pd.DataFrame:
+def generator_columns(problem: Problem, dispatch: Dispatch, certificate: Certificate | None) -> Columns:
     units, base_mva = problem.grid.generators, problem.grid.base_mva
     columns = {
         "id": units.id,
@@ -77,24 +81,24 @@ def _generators(problem: Problem, dispatch: Dispatch, certificate: Certificate |
             imbalance_pu = sign * certificate.extreme_pu(Kind.IMBALANCE, sign, len(problem.grid.reference))
             needed_pu = np.maximum(imbalance_pu, 0)[problem.generator_island]
             columns[name] = dispatch.participation * needed_pu * base_mva
-    return pd.DataFrame(columns)
+    return columns
 
 
 def _voltages(dispatch: Dispatch, nodes: Ints) -> dict[str, Floats]:
     return {"vm_pu": dispatch.vm_pu[nodes], "va_deg": np.degrees(dispatch.va_rad[nodes])}
 
 
-def _buses(grid: Grid, solution: Solution, certificate: Certificate | None) -> pd.DataFrame:
+def bus_columns(grid: Grid, solution: Solution, certificate: Certificate | None) -> Columns:
     node = grid.buses.node
     columns = {"id": grid.buses.id, "name": grid.buses.name, **_voltages(solution.dispatch, node)}
     columns["price"] = solution.price_per_pu[node] / grid.base_mva
     if certificate:
         for name, sign in (("vm_lowest_pu", -1), ("vm_highest_pu", 1)):
             columns[name] = certificate.extreme_pu(Kind.VOLTAGE, sign, len(grid.nodes))[node]
-    return pd.DataFrame(columns)
+    return columns
 
 
-def _branches(grid: Grid, dispatch: Dispatch, certificate: Certificate | None) -> pd.DataFrame:
+def branch_columns(grid: Grid, dispatch: Dispatch, certificate: Certificate | None) -> Columns:
     branches = grid.branches
     ends = np.array([branches.from_node, branches.to_node])
     voltage_pu = (dispatch.vm_pu * np.exp(1j * dispatch.va_rad))[ends]
@@ -116,18 +120,23 @@ def _branches(grid: Grid, dispatch: Dispatch, certificate: Certificate | None) -
     if certificate:
         highest_pu = certificate.extreme_pu(Kind.FLOW, 1, 2 * len(branches)).reshape(2, -1)
         columns["highest_loading_percent"] = loading_percent(highest_pu)
-    return pd.DataFrame(columns)
+    return columns
 
 
 def _binding(problem: Problem, solution: Solution, point_ids: Ints) -> pd.DataFrame:
-    dearest_first = sorted(solution.binding, key=lambda binding: -binding.price_per_pu)
-    rows, points = np.array([(b.limit, b.point) for b in dearest_first], np.int64).reshape(-1, 2).T
-    names, units, per_pu = describe_limits(problem.limits, rows)
+    """First the limits that make the premium; last the generators that merely run at an end of range."""
+    limits = problem.limits
+    row_of: dict[str, int] = {}
+    price_per_pu: defaultdict[tuple[int, int], float] = defaultdict(float)
+    for binding in solution.binding:
+        # The two ends of a branch have one rating, so their prices add.
+        row = row_of.setdefault(limits.name(binding.limit), binding.limit)
+        price_per_pu[row, binding.point] += binding.price_per_pu
+    rows, points = np.array(list(price_per_pu), np.int64).reshape(-1, 2).T
+    prices, nominal = np.array(list(price_per_pu.values())), points == NO_POINT
+    order = np.lexsort((-prices, nominal & (limits.kind[rows] == Kind.P), nominal))
+    names, units, per_pu = describe_limits(limits, rows[order])
+    ids = np.append(point_ids, 0)[points[order]]  # NO_POINT, being -1, picks the 0
     return pd.DataFrame(
-        {
-            "limit": names,
-            "point": or_nominal(np.append(point_ids, 0)[points]),  # NO_POINT, being -1, picks the 0
-            "price": np.array([binding.price_per_pu for binding in dearest_first]) / per_pu,
-            "unit": units,
-        }
+        {"limit": names, "point": or_nominal(ids), "price": prices[order] / per_pu, "unit": units}
     )

@@ -52,7 +52,7 @@ def test_the_summary():
     lines = [" ".join(line.split()) for line in out.splitlines()]
     assert code == 0
     assert lines[0] == "two, peco: certified"
-    assert "Points 6 probable of 7; 1 deciding, 0 violated" in lines
+    assert "Probable 6 of 7 points, 1 deciding" in lines
     assert "generator 1 1 77.5 75.0 % 22.5 0" in lines
     assert "branch 1 MVA 4 20 per MVA" in lines
     assert max(map(len, out.splitlines())) <= 80
@@ -74,6 +74,17 @@ def test_out_writes_files_that_check_reads(folder):
     for result in ("a/b", "a/b/result.json", "one.json"):
         assert run("check", "study.toml", result, "--json", "--strict", "--out", "a/b").json["certified"]
     assert json.loads((folder / "a/b/result.json").read_text()) == printed
+
+
+def test_out_keeps_the_users_files_and_drops_stale_tables(folder):
+    (folder / "sites.csv").write_text("mine")
+    ran = run("dispatch", "study.toml", "--out", ".")
+    assert (ran.code, (folder / "sites.csv").read_text()) == (2, "mine")
+    assert "certified" in ran.out
+    run("dispatch", "study.toml", "--out", "result")
+    write_two_bus(folder, "load_scale = 5\n" + TWO_BUS_STUDY)
+    run("dispatch", "study.toml", "--out", "result")
+    assert {path.name for path in (folder / "result").iterdir()} == {"result.json", "report.html"}
 
 
 def test_a_dispatch_that_is_not_certified_exits_0():

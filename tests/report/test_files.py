@@ -15,7 +15,7 @@ def test_text_never_becomes_a_formula_and_numbers_stay_numbers(tmp_path):
     with (tmp_path / "t.csv").open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     assert header == ["'=name", "mw", "kind"]
-    assert [row[0] for row in rows] == [*(f"'{name}" for name in names[:6]), *names[6:]]
+    assert [row[0] for row in rows] == [*(f"'{name}" for name in names[:6]), "x\n=3", names[7]]
     assert {tuple(row[1:]) for row in rows} == {("-1.5", "'=a")}
 
 

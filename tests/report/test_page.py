@@ -44,5 +44,5 @@ def test_many_sites_are_drawn_by_their_total_and_their_main_shift():
         "violated, probable (1)": [30],
         "deciding (1)": [30],
     }
-    assert "more north" in figure.layout.yaxis.title.text
+    assert "to north" in figure.layout.yaxis.title.text
     assert figure.data[-1].y[0] < 0 < figure.data[-2].y[0]

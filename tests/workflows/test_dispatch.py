@@ -49,6 +49,9 @@ def test_points_keep_their_rows_when_one_is_missing(study):
     with pytest.warns(InputWarning):
         data = dispatch(load_study(study, points=points), sdds=True).data
     assert (data["points"], data["support"], data["sdds"]) == (7, [5], [5])
+    # 210 MW of load need some wind, beside the line's 100 MW and the second generator's.
+    with pytest.warns(InputWarning):
+        assert "at point 5" in dispatch(load_study(study, points=points, load_scale=1.4)).reason
 
 
 @pytest.mark.parametrize("engine", ["casadi", "pyomo"])
