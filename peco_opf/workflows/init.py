@@ -15,9 +15,10 @@ from peco_opf.report.files import write_file
 from peco_opf.workflows.interval import sagging_fixed_nodes
 from peco_opf.workflows.settings import ControlSettings
 from peco_opf.workflows.siting import choose_sites
+from peco_opf.workflows.summary import amount
 
 _WIND = ("317_WIND_1", "303_WIND_1", "122_WIND_1", "309_WIND_1")
-_SOLAR = ("319_PV_1", "215_PV_1", "313_PV_1", "113_PV_1", "312_PV_1", "119_PV_1")
+_SOLAR = ("319_PV_1", "215_PV_1", "313_PV_1", "113_PV_1", "312_PV_1", "119_PV_1", "314_PV_3", "103_PV_1")
 
 _STUDY = """\
 # A starter study. Paths are relative to this file. Run it with: peco-opf dispatch THIS_FILE
@@ -44,7 +45,7 @@ participation = "optimal"    # or "proportional" to each generator's range
 voltage_droop = {droop:<12g} # {droop_note}
 curtailment = true           # false takes all that the sites can give
 
-# These sites are made up: {total_mw:g} MW at well-connected buses, beside {load_mw:.4g} MW of load.
+# These sites are made up: {total_mw} MW at well-connected buses, beside {load_mw} MW of load.
 # Put your own in their place.
 """
 _SITE = """
@@ -80,8 +81,8 @@ def init_study(case: Any, *, out: str | os.PathLike[str] | None = None) -> str:
         droop_note="rigid: a generator's bus has Vmin = Vmax"
         if rigid
         else "0 holds generators' voltages rigid",
-        total_mw=sum(capacity_mw for _, capacity_mw in sites),
-        load_mw=grid.nodes.load_pu.real.sum() * grid.base_mva,
+        total_mw=amount(sum(capacity_mw for _, capacity_mw in sites)),
+        load_mw=amount(grid.nodes.load_pu.real.sum() * grid.base_mva),
     )
     profiles = {"wind": cycle(_WIND), "solar": cycle(_SOLAR)}
     for kind, (bus, capacity_mw) in zip(cycle(profiles), sites):

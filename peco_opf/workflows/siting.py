@@ -12,14 +12,16 @@ from peco_opf.grid import Grid
 _SHARE_OF_LOAD = 0.3  # the sites' capacity together
 _SHARE_OF_RANGE = 0.6  # ... and at most this much of what the generators can move
 _SHARE_OF_CONNECTION = 0.3  # a site's, of what the branches at its bus can carry
+_LARGEST_MW = 1000  # about the largest real plant
 _STABLE_ANGLE_RAD = 0.3  # stands in for the rating of a long or unrated branch
+_SITES_FROM_NODES = ((2000, 16), (500, 12), (100, 8), (50, 6), (10, 4), (0, 2))
 _SPACING = 4  # sites this many branches apart count as independent
 
 
 def choose_sites(grid: Grid) -> list[tuple[int, float]]:
     """The bus and MW of each site: well connected, spread out, and more of them in a larger case."""
     size, branches, units = len(grid.nodes), grid.branches, grid.generators
-    load_pu = np.bincount(grid.island, np.maximum(grid.nodes.load_pu.real, 0))
+    load_pu = np.bincount(grid.island, grid.nodes.load_pu.real)
     island = load_pu.argmax()
     span_pu = (units.p_max_pu - units.p_min_pu)[
         units.may_participate & (grid.island[units.node] == island)
@@ -31,13 +33,14 @@ def choose_sites(grid: Grid) -> list[tuple[int, float]]:
     merit = (connection_pu + 1e-9) * (grid.island == island) * np.isin(np.arange(size), grid.buses.node)
     merit[grid.reference] *= 1e-3  # output at the slack bus would never meet the network
     links = coo_array((np.ones(len(branches)), (branches.from_node, branches.to_node)), (size, size)).tocsr()
-    count = 2 + 2 * int(np.searchsorted([10, 50, 100, 500, 2000], size, side="right"))
+    count = next(count for fewest, count in _SITES_FROM_NODES if size >= fewest)
     nodes, nearest = [], np.full(size, float(_SPACING))
     for _ in range(count):
         nodes.append(int(np.argmax(merit * (nearest + 0.01) ** 2)))
         nearest = np.minimum(nearest, dijkstra(links, directed=False, indices=nodes[-1], unweighted=True))
     limit_pu = np.where(connection_pu > 0, _SHARE_OF_CONNECTION * connection_pu, np.inf)
-    return [(bus_of[n], float(f"{min(total_pu / count, limit_pu[n]) * grid.base_mva:.2g}")) for n in nodes]
+    capacity_mw = np.minimum(np.minimum(total_pu / count, limit_pu) * grid.base_mva, _LARGEST_MW)
+    return [(bus_of[node], float(f"{capacity_mw[node]:.2g}")) for node in nodes]
 
 
 def _connection_pu(grid: Grid, most_pu: float) -> Floats:
