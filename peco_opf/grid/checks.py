@@ -10,6 +10,7 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats
 from peco_opf.errors import InputError, warn
+from peco_opf.grid.model import Grid
 
 MAX_BUSES = 200_000
 MAX_ROWS = 1_000_000  # of any other table
@@ -70,3 +71,18 @@ class Faults:
             raise self.error(self.found[0])
         if self.found:
             raise self.error("\n  ".join([f"{len(self.found)} faults", *self.found]))
+
+
+def refuse_overflow(grid: Grid, source: str) -> None:
+    """Numbers that are finite in a file can still overflow on their way to per unit."""
+    faults, cause = Faults(source), "its values are too large or too small to compute with"
+    nodes, branches, units = grid.nodes, grid.branches, grid.generators
+    by_node = nodes.load_pu + nodes.fixed_pu + nodes.shunt_pu + nodes.vm_start_pu + nodes.va_start_rad
+    by_branch = branches.y_ff_pu + branches.y_ft_pu + branches.y_tf_pu + branches.y_tt_pu
+    by_unit = grid.p_cost.per_generator(units.p_start_pu) + grid.q_cost.per_generator(units.q_start_pu)
+    for table, values in (branches, by_branch), (units, by_unit):
+        if not np.isfinite(values).all():
+            names = [f"{element} {number}" for element, number in zip(table.element, table.id, strict=True)]
+            faults.add("", names, ~np.isfinite(values), cause)
+    faults.add("", nodes.label, ~np.isfinite(by_node), cause)
+    faults.raise_any()

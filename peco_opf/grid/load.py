@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from peco_opf.errors import InputError, suggestion
+from peco_opf.grid.checks import refuse_overflow
 from peco_opf.grid.edit import drop_dead_islands
 from peco_opf.grid.matpower import read_case
 from peco_opf.grid.model import BranchLimit, Grid
@@ -48,6 +49,7 @@ def load_grid(
             raise InputError(f"{case}: a site can name an sgen only in a pandapower net")
         else:
             grid = replace(read_case(path), branch_limit=branch_limit or "mva")
+        refuse_overflow(grid, str(path or grid.name))
     return drop_dead_islands(grid)
 
 

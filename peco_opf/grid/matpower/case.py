@@ -38,8 +38,8 @@ _UNSUPPORTED = {
 }
 _READ = "version baseMVA bus gen branch gencost dcline dclinecost bus_name gen_name branch_name dcline_name"
 # Descriptions, and what a solved case carries.
-_IGNORED = """areas gentype genfuel bus_geo bus_coords name casename comments order et success iterations f x om
-mu var lin nle nli qdc nlc cost raw task internal"""
+_IGNORED = """areas gentype genfuel bus_geo bus_coords name casename comments order
+et success iterations f x om mu var lin nle nli qdc nlc cost raw task internal"""
 _KNOWN = {*_READ.split(), *_IGNORED.split()}
 
 

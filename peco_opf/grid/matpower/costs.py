@@ -6,9 +6,9 @@ import numpy as np
 
 from peco_opf.arrays import Floats, Ints
 from peco_opf.grid.checks import Faults
+from peco_opf.grid.costs import with_curves
 from peco_opf.grid.matpower.columns import COST_MODELS
 from peco_opf.grid.model import Costs
-from peco_opf.grid.costs import with_curves
 
 MAX_DEGREE = 9
 

@@ -56,7 +56,8 @@ def _elementwise(function: Callable[..., Any], arity: int = 1) -> Callable[..., 
             raise TypeError
         arrays = [numbers(value) for value in values]
         checked_shape(*np.broadcast_shapes(*(array.shape for array in arrays)))
-        result = function(*arrays)
+        with np.errstate(all="ignore"):
+            result = function(*arrays)
         if np.isnan(result).any() and not any(np.isnan(array).any() for array in arrays):
             raise ValueError("the result is not a real number")
         return result

@@ -131,7 +131,7 @@ def _start_angles_rad(grid: Grid, shift_rad: Floats) -> Floats:
 
 
 def _out_of_service(net: Net, grid: Grid) -> frozenset[tuple[str, int]]:
-    """Loads and static generators in service are not listed: unless controllable, they cannot be taken out."""
+    """Fixed loads and sgens in service are not listed, as they cannot be taken out."""
     absent = {("bus", bus) for bus in net.bus.id[~net.bus_in_service].tolist()}
     for element in BUS_COLUMNS.keys() - {"switch"}:
         absent |= {

@@ -8,10 +8,10 @@ import numpy as np
 
 from peco_opf.arrays import Floats, Ints
 from peco_opf.grid.checks import listing
+from peco_opf.grid.costs import generation_costs, with_curves
 from peco_opf.grid.model import Costs, Generators
 from peco_opf.grid.nets.tables import Net, Table
 from peco_opf.grid.nets.units import CONSUMERS
-from peco_opf.grid.costs import generation_costs, with_curves
 
 _COLUMNS = {
     "p": ("cp0_eur", "cp1_eur_per_mw", "cp2_eur_per_mw2"),

@@ -25,7 +25,7 @@ _NEEDED = {
     "line": ("length_km parallel", "r_ohm_per_km x_ohm_per_km c_nf_per_km g_us_per_km"),
     "trafo": (
         "sn_mva vn_hv_kv vn_lv_kv parallel df",
-        "vk_percent vkr_percent pfe_kw i0_percent shift_degree",
+        "pfe_kw i0_percent shift_degree",
     ),
     "trafo3w": ("sn_hv_mva sn_mv_mva sn_lv_mva vn_hv_kv vn_mv_kv vn_lv_kv", "pfe_kw i0_percent"),
     "impedance": ("sn_mva", "rft_pu xft_pu rtf_pu xtf_pu"),
@@ -128,6 +128,13 @@ def _check(net: Net) -> None:
             table.numbers(column)
         cause = "tap_dependent_impedance is not supported; use tap_dependency_table"
         table.fault(table.flags("tap_dependent_impedance", False), cause)
+    for element, windings in ("trafo", [""]), ("trafo3w", ["_hv", "_mv", "_lv"]):
+        table = net.live(element)
+        for winding in windings:
+            whole, real = (np.abs(table.numbers(f"{part}{winding}_percent")) for part in ("vk", "vkr"))
+            table.fault(
+                (real > whole) | (whole == 0), f"vk{winding}_percent is 0 or below vkr{winding}_percent"
+            )
     switch = net.all["switch"]
     kind = switch.column("et").astype(str).to_numpy()
     switch.fault(~np.isin(kind, ["b", *_SWITCHED]), "et is {!r}, not b, l, t or t3", kind)
@@ -164,7 +171,7 @@ def _convert(source: pandapowerNet, net: Net) -> tuple[dict[str, Any], dict[str,
 
 
 def _passive_copy(source: pandapowerNet, net: Net) -> pandapowerNet:
-    """Only branches, switches and shunts, on buses numbered by row: pandapower's arrays grow with the index."""
+    """Branches, switches and shunts, on buses numbered by row: pandapower's arrays grow with the index."""
     passive = copy.copy(source)
     for key, frame in source.items():
         if hasattr(frame, "columns"):

@@ -48,6 +48,7 @@ class _Decoder:
             raise self.faults.error(
                 "not a net saved by pandapower.to_json (version 2 or later): no bus table"
             )
+        content = {key: value for key, value in content.items() if value is not None and key[:1] != "_"}
         if self.foreign:
             self.faults.warn(
                 f"objects that are not pandapower's were not loaded: {listing(sorted(self.foreign))}"
@@ -55,7 +56,7 @@ class _Decoder:
         warn_of_controllers(content, self.faults)
         net = create_empty_network()
         objects = "controller", "characteristic", "output_writer", "protection", "q_capability_characteristic"
-        net.update({key: value for key, value in content.items() if key not in objects and key[:1] != "_"})
+        net.update({key: value for key, value in content.items() if key not in objects})
         if "format_version" not in content:
             net["format_version"] = content.get("version", "2.0.0")
         convert_format(net)
@@ -80,7 +81,8 @@ class _Decoder:
             return content
         return None
 
-    def table(self, item: dict[str, Any]) -> pd.DataFrame:
+    def table(self, item: dict[str, Any]) -> pd.DataFrame | None:
+        """None for an empty table, which an empty net has already."""
         try:
             content = self.loads(item["_object"])
         except json.JSONDecodeError as error:
@@ -90,9 +92,9 @@ class _Decoder:
         else:
             table = pd.DataFrame(content)
         if not len(table):
-            table.index = table.index.astype("int64")
+            return None
         for column, kind in (item.get("dtype") or {}).items():
-            if column in table and _PLAIN_TYPE.fullmatch(kind):
+            if column in table and _PLAIN_TYPE.fullmatch(kind) and table[column].dtype != kind:
                 table[column] = _typed(table[column], kind)
         return table
 

@@ -71,6 +71,8 @@ class Table:
 
     def numbers(self, name: str, default: float | None = None) -> Floats:
         """A column of numbers. Without a default, each must be there and finite."""
+        if not len(self):
+            return np.zeros(0)
         given = self.column(name)
         values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
         is_text = np.isnan(values) & given.notna().to_numpy()
