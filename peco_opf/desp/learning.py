@@ -117,7 +117,7 @@ def learn(
     if not 0 < len(features) == len(labels) == len(group):
         raise InputError("features, sizes and groups must be equally many, and at least one")
     names = tuple(features[0])
-    table = np.array([[row.get(name, np.nan) for name in names] for row in features], np.float32)
+    table = np.array([[row.get(name, np.nan) for name in names] for row in features], float)
     if not (np.isfinite(table).all() and np.isfinite(labels).all()):
         raise InputError("every problem needs a finite size and a finite value of every feature")
     count, needed = group.max() + 1, math.ceil(level / (1 - level) - 1e-9)

@@ -11,7 +11,7 @@ from numba import njit
 
 from peco_opf.arrays import Floats, Ints
 
-_BLOCK = 256  # points between two looks at the count; their distances stay in the first-level cache
+_BLOCK = 256  # this many points meet this many centres at a time, so that both stay in the cache
 _ROUNDING = 1e-9  # 0.4 - 0.1 exceeds 0.3 in binary, yet that point lies on the ball
 
 
@@ -19,37 +19,39 @@ _ROUNDING = 1e-9  # 0.4 - 0.1 exceeds 0.3 in binary, yet that point lies on the 
 def _fill_squared_distances(columns: Floats, centre: Floats, start: int, out: Floats) -> None:
     stop = start + len(out)
     out[:] = 0.0
-    paired = len(centre) - len(centre) % 2
-    for k in range(0, paired, 2):  # two dimensions a pass halve the traffic to `out`
-        first, second = columns[k, start:stop], columns[k + 1, start:stop]
-        x, y = centre[k], centre[k + 1]
+    grouped = len(centre) - len(centre) % 4
+    for k in range(0, grouped, 4):  # four dimensions a pass quarter the traffic to `out`
+        a, b = columns[k, start:stop], columns[k + 1, start:stop]
+        c, d = columns[k + 2, start:stop], columns[k + 3, start:stop]
+        w, x, y, z = centre[k], centre[k + 1], centre[k + 2], centre[k + 3]
         for j in range(len(out)):
-            out[j] += (first[j] - x) ** 2 + (second[j] - y) ** 2
-    if paired < len(centre):
-        last, x = columns[paired, start:stop], centre[paired]
+            out[j] += (a[j] - w) ** 2 + (b[j] - x) ** 2 + (c[j] - y) ** 2 + (d[j] - z) ** 2
+    for k in range(grouped, len(centre)):
+        a, w = columns[k, start:stop], centre[k]
         for j in range(len(out)):
-            out[j] += (last[j] - x) ** 2
+            out[j] += (a[j] - w) ** 2
 
 
 @njit(cache=True, nogil=True)
 def _count(columns: Floats, centres: Floats, squared_radius: float, enough: int) -> Ints:
     size = columns.shape[1]
-    counts = np.empty(len(centres), np.int64)
+    counts = np.zeros(len(centres), np.int64)
     buffer = np.empty(_BLOCK)
     blocks = (size + _BLOCK - 1) // _BLOCK
-    for i in range(len(centres)):
-        count = 0
-        own_block = i * blocks // len(centres)  # rows near in the data are often near in space
-        for block in range(own_block, own_block + blocks):
-            start = block % blocks * _BLOCK
+    for first in range(0, len(centres), _BLOCK):
+        own_block = first * blocks // len(centres)
+        for step in range(blocks):
+            # Outwards from the centres' own place: in sorted data, their neighbours are likeliest there.
+            start = (own_block + (step + 1) // 2 * (1 if step % 2 else -1)) % blocks * _BLOCK
             squared = buffer[: min(_BLOCK, size - start)]
-            _fill_squared_distances(columns, centres[i], start, squared)
-            for j in range(len(squared)):
-                count += squared[j] <= squared_radius
-            if count >= enough:
-                break
-        counts[i] = min(count, enough)
-    return counts
+            for i in range(first, min(first + _BLOCK, len(centres))):
+                if counts[i] < enough:
+                    _fill_squared_distances(columns, centres[i], start, squared)
+                    count = 0
+                    for j in range(len(squared)):
+                        count += squared[j] <= squared_radius
+                    counts[i] += count
+    return np.minimum(counts, enough)
 
 
 def count_neighbours(columns: Floats, centres: Floats, radius: float, enough: int | None = None) -> Ints:

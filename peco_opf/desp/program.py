@@ -89,11 +89,12 @@ class Program:
         infeasible = False
         for options in attempts:
             results = solver.solve(model, options={**options, **self.options}, load_solutions=False)
+            message = str(results.solver.message).replace(r"\x3a", ":")  # Pyomo escapes colons
             if results.solver.termination_condition in _SOLVED:
                 model.solutions.load_from(results)
-                return "optimal", str(results.solver.message)
+                return "optimal", message
             infeasible |= results.solver.termination_condition == TerminationCondition.infeasible
-        return "infeasible" if infeasible else "failed", str(results.solver.message)
+        return "infeasible" if infeasible else "failed", message
 
 
 @dataclass(frozen=True, eq=False)

@@ -129,7 +129,7 @@ def require_generator_limits(state: pyo.Block, problem: Problem) -> None:
     units = problem.grid.generators
     follows = np.isnan(units.q_per_p)
     q_min_pu, q_max_pu = (
-        np.bincount(units.node[follows], q[follows]) for q in (units.q_min_pu, units.q_max_pu)
+        np.bincount(units.node[follows], q[follows]).astype(float) for q in (units.q_min_pu, units.q_max_pu)
     )
     state.p_limit = _within(
         state.p, units.p_min_pu, units.p_max_pu, _rows(problem.proportional_participation > 0)

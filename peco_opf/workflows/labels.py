@@ -48,12 +48,13 @@ def vary(grid: Grid, time: pd.Timestamp, load_spread: float, most_outages: int, 
     out: list[str] = []
     for row in random.permutation(len(grid.branches))[: wanted * _TRIES]:
         name = f"{grid.branches.element[row].partition(' ')[0]} {grid.branches.id[row]}"
-        if len(out) < wanted and name not in out and _stays_whole(grid, [*out, name]):
+        if len(out) < wanted and name not in out and stays_whole(grid, [*out, name]):
             out.append(name)
     return Example(time, load_factor, tuple(out))
 
 
-def _stays_whole(grid: Grid, branches_out: list[str]) -> bool:
+def stays_whole(grid: Grid, branches_out: list[str]) -> bool:
+    """Whether every bus stays connected as before."""
     weakened = without(grid, branches_out)
     return len(weakened.buses) == len(grid.buses) and len(weakened.reference) == len(grid.reference)
 

@@ -62,8 +62,12 @@ class Model(Record):
 
     def predict(self, interval: Interval) -> Prediction:
         """R-bar and its upper bound. Raises `Unsolved` if the interval has no deterministic dispatch."""
+        return self.predict_from(features(interval))
+
+    def predict_from(self, known: dict[str, float]) -> Prediction:
+        """The same, from an interval's features."""
         in_service = {name: 0.0 for name in self.learned.features if name.startswith(OUT)}
-        return self.learned.predict(in_service | features(interval))
+        return self.learned.predict(in_service | known)
 
     def has_seen(self, first_day: date, last_day: date) -> bool:
         """Whether it was trained on any of these days."""

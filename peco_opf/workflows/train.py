@@ -88,7 +88,7 @@ def train(
     """
     _check_options(per_day, load_spread, outages, level, seed, workers)
     start, study = time.perf_counter(), load_study(study)
-    times = _times(study, first_day, last_day, per_day, seed)
+    times = training_times(study, first_day, last_day, per_day, seed)
     posed = [vary(study.grid, each, load_spread, outages, seed) for each in times]
     examples = _label_all(study, posed, workers, progress)
     if all(example.status == "no data" for example in examples):
@@ -126,9 +126,10 @@ def _check_options(
         raise InputError(f"level must lie strictly between 0 and 1, not {level}")
 
 
-def _times(
+def training_times(
     study: Study, first_day: str | date, last_day: str | date, per_day: int | None, seed: int
 ) -> list[pd.Timestamp]:
+    """The starts of `per_day` evenly spaced intervals of each day, or of all."""
     if study.history is None:
         raise InputError(f"{study.origin.name}: training needs [history], and this study gives points")
     times: list[pd.Timestamp] = []

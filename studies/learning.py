@@ -1,0 +1,172 @@
+"""What the learned R-bar is worth on days that it has not seen.
+
+Run `python studies/learning.py`. It takes about twenty minutes on one core and redraws its figure. The
+labels are kept in the folder `--labels`, so a second run only fits and dispatches.
+"""
+
+import argparse
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from figures import BLUE, GREY, RED, save
+from theorem_6 import precise_cost, rate, starter_study, written
+
+from peco_opf import desp
+from peco_opf.opf.screening import PowerFlow, threads
+from peco_opf.workflows.interval import prepare
+from peco_opf.workflows.labels import Example, attempts, label, stays_whole, vary
+from peco_opf.workflows.run import run_method, warm_up
+from peco_opf.workflows.train import fit, training_times
+
+# For each case: intervals labelled per day, dispatched in three ways, and swept over load and outages.
+SIZES = {"case30_ieee": (3, 100, 8), "case118_ieee": (1, 40, 3)}
+FOLDS = 4
+
+
+def labelled(study, per_day, path):
+    """April to December, posed and solved as `train` does by default, and appended to `path` one by one."""
+    records = [json.loads(line) for line in path.read_text().splitlines()] if path.exists() else []
+    examples = [Example(**record | {"time": pd.Timestamp(record["time"])}) for record in records]
+    done = {example.time for example in examples}
+    for time in training_times(study, "2020-04-01", "2020-12-31", per_day, seed=0):
+        if time not in done:
+            tried = attempts(study, vary(study.grid, time, load_spread=0.15, most_outages=2, seed=0))
+            with path.open("a") as file:
+                file.writelines(json.dumps(asdict(example), default=str) + "\n" for example in tried)
+            examples += tried
+    return examples
+
+
+def fold(example):
+    """Every fourth week is held out together."""
+    return example.time.dayofyear // 7 % FOLDS
+
+
+def spaced(examples, count):
+    return [examples[k] for k in np.linspace(0, len(examples) - 1, count).astype(int)]
+
+
+def accuracy(examples, models):
+    sizes, folds = (
+        np.array([each.sdds_size for each in examples]),
+        np.array([fold(each) for each in examples]),
+    )
+    predictions = [models[fold(each)].predict_from(each.features) for each in examples]
+    predicted, bound = np.array([(each.r_bar, each.bound) for each in predictions]).T
+    constant = np.array([np.median(sizes[folds != k]) for k in range(FOLDS)])[folds]
+    error, constant_error = np.abs(sizes - predicted), np.abs(sizes - constant)
+    week = np.array([each.time.dayofyear // 7 for each in examples])
+    sums = pd.DataFrame({"model": error, "constant": constant_error}).groupby(week).sum().to_numpy()
+    resampled = sums[np.random.default_rng(0).integers(len(sums), size=(2000, len(sums)))].sum(axis=1)
+    ratio = (
+        error.sum() / constant_error.sum(),
+        *np.quantile(resampled[:, 0] / resampled[:, 1], [0.025, 0.975]),
+    )
+    print(f"  sizes {sizes.min()} to {sizes.max()}, mean {sizes.mean():.1f}")
+    print(f"  error {error.mean():.2f}, the constant's {constant_error.mean():.2f}, ratio {written(ratio)}")
+    print(f"  bound: coverage {np.mean(sizes <= bound):.3f}, mean {bound.mean():.1f}")
+    return sizes, predicted, bound
+
+
+def dispatches(study, examples, models):
+    """Each interval by "guided", by "guided" with the model, and by "random" with it at rho = 0.95."""
+    rows = []
+    for seed, example in enumerate(examples):
+        interval = prepare(
+            study, example.time, load_factor=example.load_factor, branches_out=example.branches_out
+        )
+        optimum, model = None, models[fold(example)]
+        for way, embedding, given in (
+            ("guided", "guided", None),
+            ("guided, model", "guided", model),
+            ("random, model", "random", model),
+        ):
+            settings = study.peco.model_copy(update={"embedding": embedding, "seed": seed})
+            posed = replace(interval, study=replace(study, peco=settings))
+            posed.task()  # the deterministic OPF is common to all three, and is left out of the times
+            run = run_method(posed, model=given)
+            cost, data = precise_cost(posed, run), run.result.data
+            optimum = cost if optimum is None else optimum
+            z = data.get("z", data.get("embedded", np.nan))
+            rows.append(
+                (
+                    way,
+                    desp.same_cost(cost, optimum),
+                    bool(run.result.certified),
+                    z,
+                    z / data["distinct_probable"],
+                    run.result.seconds["total"],
+                    run.outcome is None,
+                )
+            )
+    table = pd.DataFrame(rows, columns=["way", "optimal", "certified", "z", "share", "seconds", "unsolved"])
+    for way, runs in table.groupby("way"):
+        print(
+            f"  {way:14} optimal {written(rate(runs.optimal))}, certified {written(rate(runs.certified))}, "
+            f"z {runs.z.mean():.0f} ({runs.share.mean():.1%}), {runs.seconds.mean():.3f} s, "
+            f"{runs.unsolved.sum()} unsolved"
+        )
+
+
+def response(study, examples, models):
+    """Change only the load, or only the topology, of a few intervals."""
+    interval = prepare(study)
+    flow = PowerFlow(interval.problem, interval.deterministic.dispatch)
+    flow_pu = np.abs(
+        flow.branch_flows(flow.states(interval.problem.nominal_pu[None]))[0, : len(study.grid.branches)]
+    )
+    busiest = [f"branch {number}" for number in study.grid.branches.id[np.argsort(-flow_pu)]]
+    whole = [name for name in busiest if stays_whole(study.grid, [name])]
+    for factor, out in [(0.85, ()), (1.0, ()), (1.15, ()), (1.0, (whole[0],)), (1.0, (whole[1],))]:
+        tried = [label(study, Example(each.time, factor, out)) for each in examples]
+        pairs = [
+            (each.sdds_size, models[fold(each)].predict_from(each.features).r_bar)
+            for each in tried
+            if each.features
+        ]
+        size, predicted = np.mean(pairs, axis=0) if pairs else (np.nan, np.nan)
+        print(
+            f"  load x {factor}, out {out}: size {size:.1f}, predicted {predicted:.1f} ({len(pairs)} solved)"
+        )
+
+
+def main(folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    figure, panels = plt.subplots(1, len(SIZES), figsize=(9, 3.8), layout="constrained")
+    for (case, (per_day, dispatched, swept)), panel in zip(SIZES.items(), panels, strict=True):
+        study = starter_study(case)
+        tried = labelled(study, per_day, folder / f"{case}.jsonl")
+        examples = [each for each in tried if each.sdds_size is not None]
+        models = [fit(study, [each for each in examples if fold(each) != k]) for k in range(FOLDS)]
+        print(case, pd.Series([each.status for each in tried]).value_counts().to_dict())
+        sizes, predicted, bound = accuracy(examples, models)
+        learned = fit(study, examples).learned
+        print(f"  as `train` scores it: {learned.held_out}")
+        print(
+            "  " + ", ".join(f"{name} {share:.0%}" for name, share in list(learned.importances.items())[:6])
+        )
+        dispatches(study, spaced(examples, dispatched), models)
+        response(study, spaced(examples, swept), models)
+
+        shown = sizes + np.random.default_rng(0).uniform(-0.25, 0.25, len(sizes))
+        panel.axline((0, 0), slope=1, color=GREY)
+        for rows, colour, name in (
+            (sizes <= bound, BLUE, "within the bound"),
+            (sizes > bound, RED, "above it"),
+        ):
+            panel.plot(predicted[rows], shown[rows], ".", color=colour, markersize=4, label=name)
+        panel.set(title=case, xlabel="predicted R-bar", ylabel="SDDS size (jittered)")
+    panels[0].legend(frameon=False)
+    save(figure, "learning.png")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--labels", type=Path, default=Path("build/labels"))
+    warm_up()
+    with threads(1):
+        main(parser.parse_args().labels)

@@ -1,0 +1,109 @@
+"""Theorem 6 against measurement: how often does a random embedding of z points reach the optimal cost?
+
+Run `python studies/theorem_6.py`. It takes about four minutes on one core and redraws its figure.
+"""
+
+import tomllib
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from figures import BLUE, RED, save
+from scipy.stats import binomtest
+
+import peco_opf
+from peco_opf import desp
+from peco_opf.methods import peco
+from peco_opf.opf.margins import solve
+from peco_opf.workflows.interval import prepare
+from peco_opf.workflows.run import run_method
+
+CASES = ("case30_ieee", "case57_ieee")
+PROMISES = (0.01, 0.25, 0.5, 0.75, 0.95)
+DRAWS = 100
+
+
+def starter_study(case, **changes):
+    return peco_opf.load_study(tomllib.loads(peco_opf.init_study(f"pglib:{case}")), **changes)
+
+
+def precise_cost(interval, run):
+    """A run's cost, solved on until the solver's error is well below the 1e-6 that tells costs apart."""
+    if run.outcome is None:
+        return np.nan
+    return solve(interval.problem, run.outcome.rule, run.outcome.solution, precise=True).cost_per_h
+
+
+def rate(hits):
+    """A share with its exact 95 % interval."""
+    hits = np.asarray(hits)
+    low, high = binomtest(int(hits.sum()), len(hits)).proportion_ci()
+    return hits.mean(), low, high
+
+
+def written(share):
+    return "{:.2f} ({:.2f} to {:.2f})".format(*share)
+
+
+def measure(case):
+    interval = prepare(starter_study(case))
+    full = run_method(interval)
+    optimum, distinct = precise_cost(interval, full), len(interval.probable.distinct)
+    size = len(peco.sdds(interval.task(), full.outcome.solution))
+    rows = []
+    for index, promise in enumerate(PROMISES):
+        seeds = range(index * DRAWS, (index + 1) * DRAWS)
+        runs = [
+            run_method(interval, lambda task, s=seed, p=promise: peco.random(task, size, p, s))
+            for seed in seeds
+        ]
+        z = desp.least_z(promise, distinct, size)
+        rows.append(
+            {
+                "z": z,
+                "predicted": desp.rho(z, distinct, size),
+                "optimal": rate([desp.same_cost(precise_cost(interval, run), optimum) for run in runs]),
+                "certified": rate([bool(run.result.certified) for run in runs]),
+                "unsolved": sum(run.outcome is None for run in runs),
+            }
+        )
+    return size, distinct, pd.DataFrame(rows)
+
+
+def main():
+    figure, panels = plt.subplots(1, len(CASES), figsize=(9, 3.5), sharey=True, layout="constrained")
+    for case, panel in zip(CASES, panels, strict=True):
+        size, distinct, table = measure(case)
+        title = f"{case}: an SDDS of {size} among {distinct:,} points"
+        print(
+            title,
+            table.to_string(index=False, formatters=dict.fromkeys(["optimal", "certified"], written)),
+            sep="\n",
+        )
+        curve = np.arange(table.z.min() * 9 // 10, distinct + 1)
+        panel.plot(
+            curve / distinct, [desp.rho(int(z), distinct, size) for z in curve], "k", label="Theorem 6"
+        )
+        for column, label, style, colour in (
+            ("optimal", "optimal cost", "o", BLUE),
+            ("certified", "certified", "s", RED),
+        ):
+            share, low, high = np.array(table[column].tolist()).T
+            panel.errorbar(
+                table.z / distinct,
+                share,
+                [share - low, high - share],
+                fmt=style,
+                color=colour,
+                capsize=3,
+                label=label,
+            )
+        panel.set_title(title, fontsize=10)
+        panel.set_xlabel("share of the points drawn, z / D")
+    panels[0].set_ylabel(f"share of {DRAWS} draws")
+    panels[0].legend(frameon=False)
+    save(figure, "theorem-6.png")
+
+
+if __name__ == "__main__":
+    main()
