@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from peco_opf.workflows.opf import solve_opf as solve_opf
     from peco_opf.workflows.results import DispatchResult as DispatchResult
     from peco_opf.workflows.results import OpfResult as OpfResult
+    from peco_opf.workflows.simulate import SimulateResult as SimulateResult
+    from peco_opf.workflows.simulate import simulate as simulate
     from peco_opf.workflows.study import Study as Study
     from peco_opf.workflows.study import load_study as load_study
     from peco_opf.workflows.train import TrainResult as TrainResult
@@ -33,6 +35,7 @@ _PUBLIC = {
     "workflows.init": ("init_study",),
     "workflows.opf": ("solve_opf",),
     "workflows.results": ("DispatchResult", "OpfResult"),
+    "workflows.simulate": ("SimulateResult", "simulate"),
     "workflows.study": ("Study", "load_study"),
     "workflows.train": ("TrainResult", "train"),
 }

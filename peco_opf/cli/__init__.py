@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import peco_opf
-from peco_opf.cli import check, data, dispatch, init, opf, train
+from peco_opf.cli import check, data, dispatch, init, opf, simulate, train
 
 app = typer.Typer(
     add_completion=False,
@@ -25,6 +25,7 @@ for command in (
     dispatch.dispatch,
     check.check,
     train.train,
+    simulate.simulate,
     data.data,
 ):
     app.command()(command)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from peco_opf import desp
-from peco_opf.methods import method_named, peco
+from peco_opf.methods import method_named, peco, with_knobs
 from peco_opf.methods.task import Method, Outcome
 from peco_opf.opf.margins import Progress
 from peco_opf.opf.problem import Solution, Unsolved
@@ -91,8 +91,9 @@ def solve_method(
     """The method's dispatch, not yet checked; see `run_method`. Raises `Unsolved`."""
     if method == "peco":
         return _solve_peco(interval, previous, model, engine)
-    solve = method_named(method) if isinstance(method, str) else method
-    return solve(interval.task(previous))
+    if isinstance(method, str):
+        method = with_knobs(method_named(method), interval.study.baselines.knobs(method))
+    return method(interval.task(previous))
 
 
 def promises_certificate(study: Study, method: str | Method) -> bool:

@@ -87,6 +87,49 @@ class ControlSettings(_Keys):
     curtailment: bool = True
 
 
+class RiskKnobs(_Keys):
+    risk: Number | None = Field(None, ge=0, lt=1)
+
+
+class JointKnobs(RiskKnobs):
+    margins: Literal["gaussian", "quantile", "both"] | None = None
+
+
+class GuaranteeKnobs(RiskKnobs):
+    confidence: Number | None = Field(None, gt=0, lt=1)
+
+
+class WassersteinKnobs(RiskKnobs):
+    radius_mw: Number | None = Field(None, ge=0)
+    norm: Whole | None = Field(None, ge=1, le=2)
+
+
+class ScenarioKnobs(_Keys):
+    share: Number | None = Field(None, gt=0, le=1)
+
+
+class BoxKnobs(_Keys):
+    scale: Number | None = Field(None, ge=0, le=1)
+
+
+class BaselineSettings(RiskKnobs):
+    """A knob that is not set keeps the default of its method's function."""
+
+    gaussian: RiskKnobs = RiskKnobs()
+    quantile: RiskKnobs = RiskKnobs()
+    joint: JointKnobs = JointKnobs()
+    scenario: ScenarioKnobs = ScenarioKnobs()
+    discard: GuaranteeKnobs = GuaranteeKnobs()
+    box: BoxKnobs = BoxKnobs()
+    data_box: BoxKnobs = BoxKnobs()
+    ellipsoid: GuaranteeKnobs = GuaranteeKnobs()
+    moment: RiskKnobs = RiskKnobs()
+    wasserstein: WassersteinKnobs = WassersteinKnobs()
+
+    def knobs(self, method: str) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True).get(method.replace("-", "_"), {})
+
+
 class Site(SiteProfile):
     model_config = _Keys.model_config
 
@@ -114,6 +157,7 @@ class Storage(_Keys):
     energy_mwh: Number = Field(gt=0)
     charge_efficiency: Number = Field(0.95, gt=0, le=1)
     discharge_efficiency: Number = Field(0.95, gt=0, le=1)
+    midnight_charge: Number = Field(0.5, ge=0, le=1)
 
 
 class Settings(_Keys):
@@ -125,6 +169,7 @@ class Settings(_Keys):
     history: HistorySettings | None = None
     peco: PecoSettings = PecoSettings()
     control: ControlSettings = ControlSettings()
+    baselines: BaselineSettings = BaselineSettings()
     site: tuple[Site, ...] = Field(max_length=MOST_SITES)
     day_ahead: DayAheadSettings = DayAheadSettings()
     storage: tuple[Storage, ...] = ()

@@ -1,0 +1,98 @@
+"""`peco-opf simulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+import peco_opf
+from peco_opf.cli.console import NOT_SOLVED, facts, finish, heading, note, progress_bar, show, table, working
+from peco_opf.cli.options import FromOption, JsonOption, ModelOption, StudyArgument, ToOption
+
+if TYPE_CHECKING:
+    from peco_opf import SimulateResult
+
+
+def simulate(
+    study: StudyArgument,
+    first_day: FromOption,
+    last_day: ToOption,
+    out: Annotated[Path, Option(metavar="DIR", help="For the tables and the report. A run resumes from it.")],
+    method: Annotated[
+        list[str] | None, Option(metavar="NAME", help="By default peco. Repeat it to compare several.")
+    ] = None,
+    model: ModelOption = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes of a local cluster; by default one for each core.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="URL", help="A running Dask cluster to use.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Replay history: dispatch each day ahead, then meet what really happened."""
+    with working(), progress_bar("dispatches") as advance:
+        try:
+            result = peco_opf.simulate(
+                study,
+                first_day,
+                last_day,
+                out,
+                methods=method or ["peco"],
+                model=model,
+                workers=workers,
+                scheduler=scheduler,
+                progress=advance,
+            )
+        except KeyboardInterrupt:
+            note(f"the finished days are kept in {out}; the same command resumes")
+            raise
+    finish(result, _show, as_json)
+    note(f"written to {out}")
+    if len(result.unsolved):
+        raise typer.Exit(NOT_SOLVED)
+
+
+def _show(result: SimulateResult) -> None:
+    from peco_opf.history import format_time
+    from peco_opf.workflows.simulate.page import percent, title, verdict
+
+    def number(value: float, spec: str) -> str:
+        return format(value, spec) if value == value else "-"
+
+    words, sentence = verdict(result)
+    methods = [
+        (
+            row.method,
+            f"{row.solved:,}",
+            percent(row.violation),
+            percent(row.certified),
+            number(row.cost, ",.2f"),
+            percent(row.premium, "+z.3f"),
+            number(row.curtailed_mwh, "z,.0f") + " MWh",
+        )
+        for row in result.methods.itertuples()
+    ]
+    coverage = (
+        f"{percent(result.coverage)} of the points, {percent(result.actual_probable)} of the real outcomes"
+    )
+    lines = [("Probable", coverage)] if result.measured else []
+    for row in result.methods.dropna(subset="r_bar").itertuples():
+        lines.append(("Embedding", f"on average R-bar is {row.r_bar:.1f} and z is {row.z:,.1f}"))
+    unsolved = result.unsolved.drop_duplicates(["method", "reason"])
+    show(
+        heading(f"{title(result)}: {words}", result.unsolved.empty),
+        sentence,
+        table(["Method", "Solved", "Violated", "Certified", "Cost/h", "Premium", "Curtailed"], methods),
+        facts(lines) if lines else None,
+        table(
+            ["Not solved", "Method", "Reason"],
+            [
+                (format_time(row.time), row.method, f"{row.status}: {row.reason}")
+                for row in unsolved.itertuples()
+            ],
+            left=3,
+            most=3,
+        ),
+    )

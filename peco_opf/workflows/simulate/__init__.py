@@ -1,0 +1,132 @@
+"""Replay history a day at a time, on this process or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+import re
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from joblib import cpu_count
+
+from peco_opf.errors import InputError, InputWarning
+from peco_opf.methods.task import Method
+from peco_opf.workflows.days import days_between
+from peco_opf.workflows.model import ModelSource
+from peco_opf.workflows.simulate.day import replay_day, solves_in
+from peco_opf.workflows.simulate.folder import DETAILS, Folder
+from peco_opf.workflows.simulate.ledger import SHARED
+from peco_opf.workflows.simulate.plan import Plan, make_plan
+from peco_opf.workflows.simulate.result import SimulateResult, summarise
+from peco_opf.workflows.study import StudySource, load_study
+
+
+def simulate(
+    study: StudySource,
+    first_day: str | date,
+    last_day: str | date,
+    out: str | os.PathLike[str],
+    *,
+    methods: Sequence[str | Method] = ("peco",),
+    model: ModelSource | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> SimulateResult:
+    """Dispatch each day from what was known the day before, and meet its real outcomes by AC power flow.
+
+    An interval with no dispatch is recorded with its reason; only bad input raises (`InputError`).
+
+    Args:
+        first_day, last_day: inclusive, in the study's time zone.
+        out: the folder for the tables and the report. Days that it already holds are not simulated again.
+        methods: names, or your own functions from `Task` to `Outcome`.
+        model: what `train` returned or wrote, which predicts R-bar for each interval.
+        workers: processes of a local Dask cluster; by default one for each core. With 1, none is started.
+        scheduler: the address of a running Dask cluster, in place of a local one.
+        progress: called with (dispatches done, dispatches to do).
+    """
+    if workers is not None and scheduler is not None:
+        raise InputError("give --workers or --scheduler, not both")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers must be 1 or more, not {workers}")
+    began, days, folder = time.perf_counter(), days_between(first_day, last_day), Folder(Path(out))
+    study = load_study(study)
+    with _each_kind_of_warning_once():
+        plan = make_plan(study, days, [methods] if isinstance(methods, str) else methods, model)
+        folder.claim(plan.fingerprint())
+        left = [day for day in days if not folder.has(day)]
+        _replay(plan, left, folder, min(workers or cpu_count(), len(left)), scheduler, progress)
+    for table in DETAILS:
+        folder.join(table, days)
+    result = _result(plan, days, folder, time.perf_counter() - began)
+    result.write(folder.path)
+    return result
+
+
+def _replay(
+    plan: Plan,
+    days: Sequence[date],
+    folder: Folder,
+    workers: int,
+    scheduler: str | None,
+    progress: Callable[[int, int], None] | None,
+) -> None:
+    size = {day: solves_in(plan, day) for day in days}
+    done, total = 0, sum(size.values())
+
+    def advance(count: int = 1) -> None:
+        nonlocal done
+        done += count
+        if progress:
+            progress(done, total)
+
+    advance(0)
+    if not days or (workers == 1 and scheduler is None):
+        for day in days:
+            folder.keep(day, replay_day(plan, day, advance))
+        return
+    from peco_opf.workflows.simulate.cluster import replay_on_cluster
+
+    with closing(replay_on_cluster(plan, days, workers, scheduler)) as finished:
+        for day, packed in finished:
+            folder.keep(day, packed)
+            advance(size[day])
+
+
+def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) -> SimulateResult:
+    intervals = folder.read("intervals", days).sort_values("time", kind="stable", ignore_index=True)
+    seconds = folder.read("seconds", days).groupby("method", sort=False).seconds.sum().to_dict()
+    return SimulateResult(
+        case=plan.study.grid.name,
+        first_day=str(days[0]),
+        last_day=str(days[-1]),
+        timezone=plan.study.timezone,
+        step_minutes=plan.step_h * 60,
+        coupled=plan.coupled,
+        intervals=intervals,
+        seconds={"total": total_s, "shared": seconds.pop(SHARED), "methods": seconds},
+        folder=folder.path.absolute(),
+        **summarise(intervals, plan.step_h),
+    )
+
+
+@contextmanager
+def _each_kind_of_warning_once() -> Iterator[None]:
+    """Months of days would repeat a warning with other figures in it, burying the rest."""
+    with warnings.catch_warnings():
+        show, seen = warnings.showwarning, set()
+
+        def show_first(message: Warning | str, category: type[Warning], *rest: Any, **keys: Any) -> None:
+            kind = re.sub(r"[\d,.]+", "", str(message))
+            if category is not InputWarning or kind not in seen:
+                seen.add(kind)
+                show(message, category, *rest, **keys)
+
+        warnings.showwarning = show_first
+        yield

@@ -1,0 +1,156 @@
+"""Days on a Dask cluster: one that is started here, on loopback, or one that already runs."""
+
+from __future__ import annotations
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+import cloudpickle
+import dask
+from distributed import Client, Future, KilledWorker, LocalCluster, wait
+
+import peco_opf
+from peco_opf.errors import InputError, InputWarning, warn
+from peco_opf.workflows.simulate.day import replay_day
+from peco_opf.workflows.simulate.plan import Plan
+
+_LOOPBACK = "127.0.0.1"
+_ANY_PORT = f"{_LOOPBACK}:0"  # Dask always serves its health checks, by default on every interface
+_CONNECT_S = 10
+_PATIENCE_S = 10
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ONE_DAY = threading.Lock()  # Ipopt's linear solver cannot run twice in one process
+
+Watch = Callable[[], None]
+"""Called while waiting; raises if waiting is in vain."""
+
+
+def replay_on_cluster(
+    plan: Plan, days: Sequence[date], workers: int, scheduler: str | None
+) -> Iterator[tuple[date, bytes]]:
+    """Each day and its packed ledger, as they finish. A worker has one day at a time."""
+    # Each task carries the plan, so that losing a worker loses nothing that the scheduler cannot redo.
+    parcel, waiting = cloudpickle.dumps(plan), list(reversed(days))
+    running: dict[Future, date] = {}
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "10GB"}), ExitStack() as stack:
+        client, watch = stack.enter_context(_connect(scheduler) if scheduler else _local(workers))
+        finished: list[tuple[date, bytes]] = []
+        while waiting or running:
+            room = max(len(client.nthreads()), 1) - len(running)
+            for day in (waiting.pop() for _ in range(min(room, len(waiting)))):
+                running[client.submit(_task, peco_opf.__version__, parcel, day, pure=False)] = day
+            yield from finished
+            finished = []
+            try:
+                done = wait(list(running), timeout=0.2, return_when="FIRST_COMPLETED").done
+            except TimeoutError:
+                watch()
+                continue
+            finished = [(running[future], _collect(future, running.pop(future))) for future in done]
+        yield from finished
+
+
+def _task(version: str, parcel: bytes, day: date) -> tuple[bytes, list[str]]:
+    """Runs on a worker. Its warnings go back with the day."""
+    if version != peco_opf.__version__:
+        raise InputError(f"a worker has peco-opf {peco_opf.__version__}, and this is {version}")
+    with _ONE_DAY, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        packed = replay_day(cloudpickle.loads(parcel), day)
+    return packed, [str(each.message) for each in caught if each.category is InputWarning]
+
+
+def _collect(future: Future, day: date) -> bytes:
+    try:
+        packed, messages = future.result()
+    except KilledWorker:
+        raise InputError(f"{day} ended every worker that tried it; they may lack the memory") from None
+    for message in messages:
+        warn(message)
+    return packed
+
+
+@contextmanager
+def _connect(address: str) -> Iterator[tuple[Client, Watch]]:
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
+    with client:
+        if max(client.nthreads().values(), default=1) > 1:
+            warn("a worker runs one day at a time; start `dask worker` with --nworkers N --nthreads 1")
+        seen = monotonic()
+
+        def watch() -> None:
+            nonlocal seen
+            if client.nthreads():
+                seen = monotonic()
+            elif monotonic() - seen > _PATIENCE_S:
+                warn(f"the cluster at {address} has no workers; waiting for one")
+
+        yield client, watch
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[tuple[Client, Watch]]:
+    """The workers are plain subprocesses: Dask's own would import the caller's script, and run it again."""
+    quiet = {"distributed.worker.profile.enabled": False, "distributed.scheduler.worker-ttl": None}
+    with ExitStack() as stack:
+        scratch = stack.enter_context(TemporaryDirectory(prefix="peco-opf-", ignore_cleanup_errors=True))
+        stack.enter_context(dask.config.set(quiet | {"temporary-directory": scratch}))
+        cluster = LocalCluster(
+            n_workers=0,
+            host=_LOOPBACK,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": _ANY_PORT, "dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
+        stack.enter_context(cluster)
+        processes = [stack.enter_context(_worker(cluster.scheduler_address, scratch)) for _ in range(workers)]
+
+        def watch() -> None:
+            if all(process.poll() is not None for process in processes):
+                raise InputError(
+                    f"every worker has ended (exit status {processes[0].returncode}), perhaps for lack of "
+                    "memory; the finished days are kept, so run again with fewer --workers"
+                )
+
+        yield stack.enter_context(Client(cluster, set_as_default=False)), watch
+
+
+@contextmanager
+def _worker(scheduler: str, scratch: str) -> Iterator[subprocess.Popen[bytes]]:
+    """A worker leaves when its scheduler does, so none outlives a killed run. Ctrl-C does not reach it."""
+    command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", scheduler, "--no-nanny"]
+    command += ["--host", _LOOPBACK, "--no-dashboard", "--dashboard-address", _ANY_PORT]
+    command += [
+        "--nthreads",
+        "1",
+        "--memory-limit",
+        "0",
+        "--death-timeout",
+        "60",
+        "--local-directory",
+        scratch,
+    ]
+    environment = {
+        **os.environ,
+        **_ONE_THREAD,
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    }
+    silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    with subprocess.Popen(command, env=environment, start_new_session=True, **silent) as process:
+        try:
+            yield process
+        finally:
+            process.kill()

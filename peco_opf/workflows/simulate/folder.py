@@ -1,0 +1,100 @@
+"""The output folder: it belongs to one plan, keeps each finished day, and joins the days into tables."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from peco_opf.errors import InputError, warn
+from peco_opf.report.files import write_file, write_json
+from peco_opf.workflows.results import FORMAT
+from peco_opf.workflows.simulate.ledger import SCHEMAS, unpack
+
+SUMMARY_FILE = "simulation.json"
+DETAILS = ("generators", "buses", "branches", "sites", "storage", "violations")
+_OUTPUTS = (SUMMARY_FILE, "intervals.csv", "methods.csv", "report.html", *(f"{t}.parquet" for t in DETAILS))
+_WORDS = {"grid": "network", "day_ahead": "ramp limits", "peco": "[peco]", "control": "[control]"}
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    def claim(self, fingerprint: Mapping[str, str]) -> None:
+        """Mark the folder as this plan's, or refuse it if it holds anything of another's."""
+        if self.path.is_file() or self.path.suffix.lower() == ".json":
+            raise InputError(f"{self.path}: --out needs a folder, not a file")
+        mark = self.path / "days" / "study.json"
+        if not mark.exists():
+            found = [*(self.path / name for name in _OUTPUTS), *mark.parent.glob("*.zip")]
+            if foreign := [path for path in found if path.exists()]:
+                raise InputError(
+                    f"{foreign[0]}: it is not of this simulation, so it is kept; choose another folder"
+                )
+            write_json(mark, {"format": FORMAT, "fingerprint": fingerprint})
+        theirs = _read_mark(mark)
+        if differing := [
+            _WORDS.get(part, part) for part, digest in fingerprint.items() if theirs.get(part) != digest
+        ]:
+            raise InputError(
+                f"{self.path}: it belongs to a different study (which differs in {', '.join(differing)}); "
+                "choose another folder, or delete this one"
+            )
+
+    def has(self, day: date) -> bool:
+        if not self._file(day).exists():
+            return False
+        try:
+            with ZipFile(self._file(day)) as archive:
+                if archive.testzip() is None and len(archive.namelist()) == len(SCHEMAS):
+                    return True
+        except (BadZipFile, EOFError):
+            pass
+        warn(f"{self._file(day)} is damaged, so that day is simulated again")
+        return False
+
+    def keep(self, day: date, packed: bytes) -> None:
+        write_file(self._file(day), packed)
+
+    def read(self, table: str, days: Sequence[date]) -> pd.DataFrame:
+        """A table of these days, with whole numbers that may be missing."""
+        rows = pa.concat_tables(unpack(self._file(day), table) for day in days)
+        return rows.to_pandas(
+            types_mapper={pa.int64(): pd.Int64Dtype()}.get, coerce_temporal_nanoseconds=True
+        )
+
+    def join(self, table: str, days: Sequence[date]) -> None:
+        """Write a table as one Parquet file, holding only one day in memory at a time."""
+        target = self.path / f"{table}.parquet"
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            with pq.ParquetWriter(draft, SCHEMAS[table].with_metadata({"format": str(FORMAT)})) as writer:
+                for day in days:
+                    writer.write_table(unpack(self._file(day), table))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _file(self, day: date) -> Path:
+        return self.path / "days" / f"{day}.zip"
+
+
+def _read_mark(path: Path) -> Mapping[str, str]:
+    try:
+        mark = json.loads(path.read_bytes())
+        if mark["format"] == FORMAT:
+            return dict(mark["fingerprint"])
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise InputError(
+        f"{path}: it is damaged or of another version; choose another folder, or delete this one"
+    )

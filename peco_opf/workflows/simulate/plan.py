@@ -1,0 +1,157 @@
+"""What is to be simulated: checked once, whole in itself, and known again by its fingerprint."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from peco_opf.errors import InputError, warn
+from peco_opf.grid import without
+from peco_opf.history import History, Outage, read_outages
+from peco_opf.methods import method_named
+from peco_opf.methods.task import Method
+from peco_opf.opf.day import Stores, ramps_can_bind, with_ramps
+from peco_opf.workflows.model import Model, ModelSource, load_model
+from peco_opf.workflows.run import name_of, require_r_bar
+from peco_opf.workflows.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that a worker needs to replay any day, with no file to read."""
+
+    study: Study  # its grid has the study's ramp limits
+    methods: Mapping[str, str | Method]
+    model: Model | None
+    outages: tuple[Outage, ...]
+
+    @property
+    def history(self) -> History:
+        assert self.study.history is not None
+        return self.study.history
+
+    @property
+    def step_h(self) -> float:
+        return self.history.step / pd.Timedelta(hours=1)
+
+    @property
+    def coupled(self) -> bool:
+        """Whether ramps or storage make each day one problem."""
+        return bool(self.study.storage or ramps_can_bind(self.study.grid.generators, self.step_h).any())
+
+    @property
+    def stores(self) -> Stores:
+        units = self.study.storage
+        energy_pu_h = np.array([unit.energy_mwh for unit in units]) / self.study.grid.base_mva
+        return Stores(
+            energy_pu_h,
+            energy_pu_h * [unit.midnight_charge for unit in units],
+            np.array([unit.charge_efficiency for unit in units]),
+            np.array([unit.discharge_efficiency for unit in units]),
+        )
+
+    def out_at(self, time: pd.Timestamp, element: str) -> list[int | str]:
+        """The branches, or the generators, that are out for any part of an interval."""
+        step = self.history.step
+        out = (each.id for each in self.outages if each.element == element and each.covers(time, step))
+        return list(dict.fromkeys(out))
+
+    def fingerprint(self) -> dict[str, str]:
+        """A digest of each part that bears on the results. Where its files lie does not."""
+        study = self.study
+        parts = {
+            **{
+                key.name: getattr(study, key.name)
+                for key in fields(study)
+                if key.name not in ("origin", "at")
+            },
+            "history": replace(self.history, name=""),
+            "day_ahead": study.day_ahead.ramp_per_hour,
+            "outages": [replace(outage, place="") for outage in self.outages],
+            "methods": list(self.methods),
+            "model": self.model,
+        }
+        return {name: hashlib.sha256(b"\0".join(_content(part))).hexdigest() for name, part in parts.items()}
+
+
+def _content(value: object) -> Iterator[bytes]:
+    if isinstance(value, np.ndarray):
+        yield repr(value.tolist()).encode() if value.dtype.kind in "OU" else value.tobytes()
+    elif isinstance(value, BaseModel):
+        yield value.model_dump_json().encode()
+    elif is_dataclass(value):
+        yield from _content([getattr(value, key.name) for key in fields(value)])
+    elif isinstance(value, list | tuple | frozenset):
+        for item in sorted(value) if isinstance(value, frozenset) else value:
+            yield from _content(item)
+    else:
+        yield str(value).encode()
+
+
+def make_plan(
+    study: Study, days: Sequence[date], methods: Sequence[str | Method], model: ModelSource | None
+) -> Plan:
+    """Refuse now whatever would otherwise fail in every interval."""
+    if study.history is None:
+        raise InputError(
+            f"{study.origin.name}: simulate replays a history; give [history] in place of points"
+        )
+    with study.origin.blame():
+        _check_days(study.history, days, study.analogs)
+    named = _named(methods)
+    if model is not None and "peco" not in methods:
+        raise InputError("--model applies only to the method peco")
+    trained = None if model is None else load_model(model, study)
+    if "peco" in methods:
+        require_r_bar(study, trained)
+    if trained and trained.last_day >= days[0]:
+        seen = "some of the simulated days" if trained.has_seen(days[0], days[-1]) else "later days"
+        warn(
+            f"the model was trained on {seen} ({trained.first_day} to {trained.last_day}), "
+            "so it knows more than it could have known at the time"
+        )
+    grid = with_ramps(study.grid, study.day_ahead.ramp_per_hour)
+    return Plan(replace(study, grid=grid), named, trained, _outages(study))
+
+
+def _check_days(history: History, days: Sequence[date], analogs: int) -> None:
+    history.intervals(days[-1])
+    for time in history.intervals(days[0]):
+        try:
+            history.points_at(time, analogs)
+            return
+        except InputError as error:
+            fault = error
+    raise InputError(f"no interval of the first day can be dispatched, so start later: {fault}")
+
+
+def _named(methods: Sequence[str | Method]) -> dict[str, str | Method]:
+    named: dict[str, str | Method] = {}
+    for method in methods:
+        if isinstance(method, str):
+            method_named(method)
+        if named.setdefault(name_of(method), method) != method:
+            raise InputError(f"two methods are named {name_of(method)!r}")
+    if not named:
+        raise InputError("give at least one method")
+    return named
+
+
+def _outages(study: Study) -> tuple[Outage, ...]:
+    if study.day_ahead.outages is None:
+        return ()
+    with study.origin.blame("day_ahead", "outages"):
+        outages = read_outages(study.day_ahead.outages, study.timezone)
+        for outage in {(each.element, each.id): each for each in reversed(outages)}.values():
+            ids = [outage.id]
+            try:
+                without(study.grid, *((ids, ()) if outage.element == "branch" else ((), ids)))
+            except InputError as error:
+                raise InputError(f"{outage.place}: {error}") from None
+    return outages

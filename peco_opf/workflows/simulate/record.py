@@ -1,0 +1,167 @@
+"""What is kept of each dispatch: its set-points, its certificate, and the real outcome's power flow."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peco_opf.arrays import Floats
+from peco_opf.methods.task import Outcome
+from peco_opf.opf.problem import Unsolved
+from peco_opf.opf.screening import PowerFlow
+from peco_opf.workflows.certificate import Certificate, describe_limits, violations
+from peco_opf.workflows.interval import Interval
+from peco_opf.workflows.run import failed_check, promises_certificate
+from peco_opf.workflows.simulate.ledger import Ledger
+from peco_opf.workflows.simulate.plan import Plan
+from peco_opf.workflows.tables import Columns, branch_columns, bus_columns, generator_columns
+
+Row = dict[str, Any]
+
+
+def record(
+    ledger: Ledger,
+    plan: Plan,
+    name: str,
+    times: pd.DatetimeIndex,
+    intervals: Sequence[Interval | None],
+    verdicts: Sequence[Outcome | Unsolved],
+    deterministic: Sequence[Outcome | Unsolved],
+) -> None:
+    """Enter one method's day. An interval is None where it could not be posed."""
+    stores, base_mva = plan.stores, plan.study.grid.base_mva
+    level_pu_h, names = stores.midnight_pu_h, np.array([unit.name for unit in plan.study.storage])
+    for time, interval, verdict, reference in zip(
+        times.to_pydatetime(), intervals, verdicts, deterministic, strict=True
+    ):
+        add = partial(ledger.add, time=time, method=name)
+        row = _known_beforehand(plan, interval) if interval else {}
+        if isinstance(reference, Outcome):
+            row["deterministic_cost"] = reference.solution.cost_per_h
+        if interval and isinstance(verdict, Outcome):
+            p_pu = stores.of(verdict.solution.dispatch.p_pu)
+            level_pu_h = level_pu_h + plan.step_h * stores.gain_pu(p_pu)
+            add("storage", name=names, p_mw=p_pu * base_mva, energy_mwh=level_pu_h * base_mva)
+            try:
+                row |= _judge(plan, name, interval, verdict, add)
+            except Unsolved as error:
+                verdict = error
+        if isinstance(verdict, Unsolved):
+            row |= {"status": verdict.status, "reason": verdict.reason}
+        add("intervals", coupled=int(plan.coupled), outages=_outages(plan, time), **row)
+
+
+def _outages(plan: Plan, time: pd.Timestamp) -> str | None:
+    out = [(element, each) for element in ("branch", "generator") for each in plan.out_at(time, element)]
+    return "; ".join(each if isinstance(each, str) else f"{element} {each}" for element, each in out) or None
+
+
+def _known_beforehand(plan: Plan, interval: Interval) -> Row:
+    """The interval's own columns, and the real outcome beside them."""
+    grid, probable = interval.problem.grid, interval.probable
+    total_mw, actual_mw = interval.points.mw.sum(axis=1), plan.history.actual_at(interval.time)
+    row = {
+        "distinct_probable": len(probable.distinct),
+        "coverage": probable.coverage,
+        "load_mw": grid.nodes.load_pu.real.sum() * grid.base_mva,
+        "forecast_mw": interval.points.forecast_mw.sum(),
+        "nominal_mw": total_mw.mean(),
+        "low_mw": total_mw[probable.mask].min(),
+        "high_mw": total_mw[probable.mask].max(),
+    }
+    if actual_mw is not None:
+        row |= {"actual_mw": actual_mw.sum(), "actual_probable": int(probable.contains(actual_mw[None])[0])}
+    return row
+
+
+def _judge(plan: Plan, name: str, interval: Interval, outcome: Outcome, add: Callable[..., None]) -> Row:
+    """Certify a dispatch, meet the real outcome, and enter its tables. Raises `Unsolved`."""
+    problem, solution, points = interval.problem, outcome.solution, interval.points
+    dispatch, probable = solution.dispatch, interval.probable.mask
+    certificate = Certificate.of(problem, dispatch, interval.points_pu, probable)
+    if promises_certificate(plan.study, plan.methods[name]) and not certificate.certified:
+        raise failed_check(
+            violations(problem.limits, certificate.held, np.append(0, points.rows[probable])).limit[0]
+        )
+    held_mw = points.mw[probable]
+    tables = {
+        "generators": generator_columns(problem, dispatch, certificate),
+        "buses": bus_columns(problem.grid, solution, None),
+        "branches": branch_columns(problem.grid, dispatch, certificate),
+        "sites": {
+            "name": np.array([site.name for site in plan.study.sites]),
+            "forecast_mw": points.forecast_mw,
+            "nominal_mw": points.mw.mean(axis=0),
+            "low_mw": held_mw.min(axis=0),
+            "high_mw": held_mw.max(axis=0),
+            "share": dispatch.share,
+        },
+    }
+    units, storage_mw = tables["generators"], plan.stores.of(tables["generators"]["p_mw"]).sum()
+    row = {
+        "status": "optimal",
+        "cost": solution.cost_per_h,
+        "certified": int(certificate.certified),
+        "point_violation": certificate.violated.mean(),
+        "generation_mw": units["p_mw"].sum() - storage_mw,
+        "storage_mw": storage_mw,
+        "curtailed_mw": (1 - dispatch.share) @ tables["sites"]["nominal_mw"],
+        "reserve_up_mw": units["reserve_up_mw"].sum(),
+        "reserve_down_mw": units["reserve_down_mw"].sum(),
+        **_embedding(outcome),
+    }
+    if (actual_mw := plan.history.actual_at(interval.time)) is not None:
+        row |= _meet(certificate.flow, actual_mw, tables)
+    for table, columns in tables.items():
+        add(table, **columns)
+    return row
+
+
+def _embedding(outcome: Outcome) -> Row:
+    """R-bar is the number that was acted on: Theorem 6's, or the size of the first embedding."""
+    facts, solution = outcome.facts, outcome.solution
+    predicted: Any = facts.get("predicted_r_bar")
+    return {
+        "r_bar": facts.get("r_bar", None if predicted is None else math.ceil(predicted)),
+        "z": facts.get("z", len(solution.embedded)),
+        "predicted_r_bar": predicted,
+        "rho": facts.get("rho"),
+        "support": len({binding.point for binding in solution.binding if binding.point >= 0}),
+    }
+
+
+def _meet(flow: PowerFlow, actual_mw: Floats, tables: dict[str, Columns]) -> Row:
+    """The real outcome by AC power flow. The tables gain its columns, and its violations."""
+    problem, dispatch, grid = flow.problem, flow.dispatch, flow.problem.grid
+    actual_pu = actual_mw[None] / grid.base_mva
+    screen, states = flow.screen(actual_pu), flow.states(actual_pu)
+    tables["sites"]["actual_mw"] = actual_mw
+    row = {"violated": int(screen.violated[0]), "actual_curtailed_mw": (1 - dispatch.share) @ actual_mw}
+    if screen.violated[0]:
+        tables["violations"] = _exceeded(flow, np.flatnonzero(screen.count), screen.worst_pu)
+        row |= {column: values[0] for column, values in tables["violations"].items()}
+    if not states.solved[0]:
+        return row
+    p_pu = dispatch.p_pu + dispatch.participation * states.imbalance_pu[0, problem.generator_island]
+    flows = branch_columns(grid, replace(dispatch, vm_pu=states.vm_pu[0], va_rad=states.va_rad[0]), None)
+    tables["generators"]["actual_p_mw"] = p_pu * grid.base_mva
+    tables["buses"]["actual_vm_pu"] = states.vm_pu[0, grid.buses.node]
+    tables["branches"] |= {f"actual_{column}": flows[column] for column in ("p_from_mw", "loading_percent")}
+    return row | {
+        "imbalance_mw": states.imbalance_pu.sum() * grid.base_mva,
+        "realised_cost": float(grid.cost_per_h(p_pu, dispatch.q_pu)),
+    }
+
+
+def _exceeded(flow: PowerFlow, rows: np.ndarray, excess_pu: Floats) -> Columns:
+    """The worst limit first, and a branch by its worse end. No rows stands for no power flow."""
+    rows = rows[np.argsort(-excess_pu[rows])] if len(rows) else np.array([-1])
+    names, units, per_pu = describe_limits(flow.problem.limits, rows)
+    first = np.sort(np.unique(names, return_index=True)[1])
+    return {"limit": names[first], "excess": (excess_pu[rows] * per_pu)[first], "unit": units[first]}

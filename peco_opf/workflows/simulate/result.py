@@ -1,0 +1,100 @@
+"""What `simulate` returns: the intervals, and the methods compared on those that all of them solved."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from peco_opf.errors import InputError, suggestion
+from peco_opf.workflows.results import Result, table
+from peco_opf.workflows.simulate.folder import DETAILS, SUMMARY_FILE
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SimulateResult(Result):
+    """Days of operation. The figures in `methods` are over the `compared` intervals."""
+
+    case: str
+    first_day: str
+    last_day: str
+    timezone: str
+    step_minutes: float
+    coupled: bool  # by ramps or storage, which makes rho only indicative
+    compared: int  # the intervals that every method solved
+    measured: int  # those of them whose real outcome is known
+    coverage: float | None  # promised: the mean share of the points that were probable
+    actual_probable: float | None  # the share of the real outcomes that were
+    methods: pd.DataFrame = table()
+    intervals: pd.DataFrame = table(in_json=False)
+    seconds: Mapping[str, Any] = field(repr=False)
+    folder: Path = field(metadata={"in_json": False})
+
+    @property
+    def unsolved(self) -> pd.DataFrame:
+        """The time, method, status and reason of each interval that has no dispatch."""
+        return self.intervals.loc[self.intervals.status != "optimal", ["time", "method", "status", "reason"]]
+
+    def read(self, name: str) -> pd.DataFrame:
+        """From the folder: "generators", "buses", "branches", "sites", "storage" or "violations"."""
+        if name not in DETAILS:
+            raise InputError(f"no table {name!r}{suggestion(name, DETAILS)}; there are {', '.join(DETAILS)}")
+        return pd.read_parquet(self.folder / f"{name}.parquet")
+
+    def _json_name(self) -> str:
+        return SUMMARY_FILE
+
+    def _page(self) -> str:
+        from peco_opf.workflows.simulate.page import simulation_page
+
+        return simulation_page(self)
+
+
+def solved_by_all(intervals: pd.DataFrame) -> pd.DataFrame:
+    return intervals[(intervals.status == "optimal").groupby(intervals.time).transform("all")]
+
+
+def summarise(intervals: pd.DataFrame, step_h: float) -> dict[str, Any]:
+    """The keys of a result that follow from its intervals."""
+    common = solved_by_all(intervals)
+    once = common.drop_duplicates("time")
+    methods = [
+        {
+            "method": method,
+            "intervals": len(rows),
+            "solved": int((rows.status == "optimal").sum()),
+            **_figures(common[common.method == method], step_h),
+        }
+        for method, rows in intervals.groupby("method", sort=False)
+    ]
+    return {
+        "compared": len(once),
+        "measured": int(once.violated.count()),
+        "coverage": _mean(once.coverage),
+        "actual_probable": _mean(once.actual_probable),
+        "methods": pd.DataFrame(methods).astype(dict.fromkeys(list(methods[0])[3:], float)),
+    }
+
+
+def _figures(rows: pd.DataFrame, step_h: float) -> dict[str, float | None]:
+    priced = rows.dropna(subset="deterministic_cost")
+    least = priced.deterministic_cost.sum()
+    return {
+        "violation": _mean(rows.violated),
+        "cost": _mean(rows.cost),
+        "total_cost": rows.cost.sum(min_count=1) * step_h,
+        "premium": (priced.cost.sum() - least) / abs(least) if least else None,
+        "realised_cost": _mean(rows.realised_cost),
+        "curtailed_mwh": rows.actual_curtailed_mw.sum(min_count=1) * step_h,
+        "certified": _mean(rows.certified),
+        "point_violation": _mean(rows.point_violation),
+        "r_bar": _mean(rows.r_bar),
+        "z": _mean(rows.z),
+    }
+
+
+def _mean(values: pd.Series) -> float | None:
+    return float(values.mean()) if values.count() else None
