@@ -62,8 +62,8 @@ def _summarise(result: DataResult) -> None:
     lines = {
         "Format": result.read_as,
         "Times": result.times,
-        "Span": f"{format_time(times[0])} to {format_time(times[-1])}",
-        "Step": f"{result.step_minutes:g} minutes{averaged}",
+        "Span": result.times and f"{format_time(times[0])} to {format_time(times[-1])}",
+        "Step": result.times and f"{result.step_minutes:g} minutes{averaged}",
         "Units": ", ".join(series["unit_in_file"].unique()) + " in the file",
         "Keys": ", ".join(result.keys),
         "Ignored": ", ".join(result.ignored),

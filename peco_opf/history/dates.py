@@ -26,6 +26,7 @@ _STAMP = (
     rf"^{DATE}\.?(?:(?:T|_|,?\s+|\s-\s){CLOCK}(?:\s?(?:h|Uhr))?)?\s*(?:\(?{_OFFSET}\)?)?\s*(?:{_ZONE})?"
     rf"(?P<end>{_RANGE}[0-9].*)?$"
 )
+_CLOCK_CELL = f"^{CLOCK}(?:\\s?(?:h|Uhr))?(?P<end>\\s*(?:-|\u2013|to|bis)\\s*[0-9].*)?$"
 _TIGHT_RANGE = r"([0-9]:[0-9]{2})-([0-9]{1,2}:[0-9]{2})$"
 
 Refuse = Callable[[Bools, str], None]
@@ -39,7 +40,7 @@ class Readings:
     absolute: Bools  # the reading is UTC
     zone: str | None = None  # an abbreviation in the cells, such as CET/CEST
     has_clock: bool = True
-    has_hour_24: bool = False
+    marks: str | None = None  # "start" in a range; "end" where days run to 24:00 and not from 00:00
     spelling: str = ""
 
 
@@ -64,14 +65,15 @@ def read_dates(table: Table, column: int, day_first: bool | None) -> Readings:
     return readings
 
 
-def read_clock(table: Table, column: int) -> Ints:
-    """Seconds since midnight, from a column of times of day or of ranges like 00:00-00:15."""
+def with_clock(table: Table, column: int, dates: Readings) -> Readings:
+    """Dates plus a column of times of day, or of ranges like 00:00-00:15."""
     refuse = _refuser(table, column)
     # A spreadsheet shows 24:00 as the first day of its calendar.
-    cells = pc.replace_substring_regex(as_text(table.columns[column]), r"^1900-01-01 00:00:00$", "24:00")
-    parts = pc.extract_regex(cells, f"^{CLOCK}(?:\\s?(?:h|Uhr))?(?:\\s*(?:-|\u2013|to|bis)\\s*[0-9].*)?$")
+    cells = pc.replace_substring_regex(as_text(table.columns[column]), r"^1900-01-01( 00:00:00)?$", "24:00")
+    parts = pc.extract_regex(cells, _CLOCK_CELL)
     refuse(mask(parts.is_null()), "is not a time of day")
-    return _time_of_day(parts, refuse)
+    clock = _time_of_day(parts, refuse)
+    return replace(dates, seconds=dates.seconds + clock, has_clock=True, marks=_marks(parts, clock))
 
 
 def days_from(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Bools]:
@@ -163,8 +165,14 @@ def _from_text(cells: pa.Array, day_first: bool | None, refuse: Refuse) -> Readi
     zones = pc.if_else(_is(parts, "zone", ""), ending, parts.field("zone"))
     absolute = ~_is(parts, "sign", "") | mask(pc.is_in(zones, pa.array(["Z", "UTC", "GMT"])))
     zone = max(set(zones.filter(~absolute).unique().to_pylist()) - {"AM", "PM"}, default="")
-    has_clock = bool(clock.any())
-    return Readings(days * DAY + clock - offset, absolute, zone or None, has_clock, DAY in clock, spelling)
+    marks = _marks(parts, clock)
+    return Readings(days * DAY + clock - offset, absolute, zone or None, bool(clock.any()), marks, spelling)
+
+
+def _marks(parts: pa.StructArray, clock: Ints) -> str | None:
+    if not _is(parts, "end", "").all():
+        return "start"
+    return "end" if DAY in clock and 0 not in clock else None
 
 
 def _is(parts: pa.StructArray, field: str, *values: str) -> Bools:

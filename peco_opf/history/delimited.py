@@ -49,11 +49,11 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _separator(head: list[str]) -> str:
-    """The first separator that most of the later lines have."""
-    lines = [_QUOTED.sub("q", line).strip("\n ") for line in head]
+    """The first separator that sets a number apart in most of the later lines."""
+    lines = [_QUOTED.sub("?", line).strip("\n ") for line in head]
     later = lines[len(lines) // 2 :]
     for separator in "\t;|":
-        if 2 * sum(separator in line for line in later) > len(later):
+        if 2 * sum(_sets_apart(separator, line) for line in later) > len(later):
             return separator
     numbers = [kind_of(line) == "number" for line in lines]
     # One column of numbers with commas in them, under a name that has none.
@@ -65,6 +65,13 @@ def _separator(head: list[str]) -> str:
         return ";"
     has_spaces = all(" " in line and "," not in line for line in later)
     return " " if has_spaces and not any(numbers) else ","
+
+
+def _sets_apart(separator: str, line: str) -> bool:
+    """False of a mark that only stands within text, as in BZN|PL. A lone header has nothing to set apart."""
+    cells = line.split(separator)
+    is_value = (kind_of(cell.strip()) in ("number", "missing") for cell in cells)
+    return len(cells) > 1 and ("," not in line or any(is_value))
 
 
 def _rows(text: str, name: str, separator: str) -> Iterator[Row]:

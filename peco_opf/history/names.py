@@ -91,8 +91,19 @@ class Index:
         """The series that have this very name, else those that answer to it."""
         same = self._by_plain.get(plain(name), [])
         exact = [at for at in same if self.labels[at].name == name.strip()]
+        if same:
+            return exact or same
         wanted = words(name)
-        return exact or same or [at for at, label in enumerate(self.labels) if label.answers_to(wanted)]
+        candidates = min((self._by_word.get(word, []) for word in wanted.split()), key=len, default=[])
+        return [at for at in candidates if self.labels[at].answers_to(wanted)]
+
+    @cached_property
+    def _by_word(self) -> dict[str, list[int]]:
+        by_word: dict[str, list[int]] = {}
+        for at, label in enumerate(self.labels):
+            for word in set(" ".join(label.parts).split()):
+                by_word.setdefault(word, []).append(at)
+        return by_word
 
     def find(self, name: str, role: str = "", key: str = "profile") -> int:
         """The one series of this name that suits the role, "forecast" or "actual"."""

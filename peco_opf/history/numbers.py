@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from peco_opf.arrays import Bools, Floats
 from peco_opf.history.cells import GROUP_MARKS, NUMBER
-from peco_opf.history.table import Table, is_missing, is_text, mask, spread
+from peco_opf.history.table import Table, decimal_marks, is_missing, is_number, is_text, mask
 
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
+_LARGEST = 1e15
 _NO_VALUE_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 
 
@@ -23,8 +22,8 @@ def read_numbers(table: Table, column: int, decimal: str | None = None) -> Float
     if is_text(cells):
         cells = _plain_numbers(table, cells, decimal) or _any_numbers(table, column, decimal)
     values = np.array(cells.to_numpy(zero_copy_only=False), dtype=float)
-    if np.isinf(values).any():
-        raise table.fault(int(np.isinf(values).argmax()), column, "is not a finite number")
+    if (huge := np.abs(values) > _LARGEST).any():
+        raise table.fault(int(huge.argmax()), column, "is too large to be a value")
     low = values[values < -100]
     # Loggers write codes like -999 for no value; in a column of exports and imports they are real.
     if len(low) and np.isin(low, _NO_VALUE_CODES).all():
@@ -34,7 +33,8 @@ def read_numbers(table: Table, column: int, decimal: str | None = None) -> Float
 
 def _plain_numbers(table: Table, cells: pa.Array, decimal: str | None) -> pa.Array | None:
     """The fast way, for a complete column that surely has decimal points; else None."""
-    if decimal == "," or not (decimal or table.assume_decimal_point or _marks_shown(spread(cells)) == {"."}):
+    shown = {decimal} if decimal else table.decimal_marks
+    if shown != {"."} and (shown or not table.assume_decimal_point):
         return None
     try:
         return cells.cast(pa.float64())
@@ -45,7 +45,7 @@ def _plain_numbers(table: Table, cells: pa.Array, decimal: str | None) -> pa.Arr
 def _any_numbers(table: Table, column: int, decimal: str | None) -> pa.Array:
     missing = is_missing(table.columns[column])
     cells = pc.if_else(missing, None, table.columns[column])
-    fits = {mark: _fits(cells, mark) | missing for mark in NUMBER}
+    fits = {mark: is_number(cells, mark) | missing for mark in NUMBER}
     text = ~(fits["."] | fits[","])
     if text.any():
         raise table.fault(int(text.argmax()), column, "is not a number")
@@ -58,17 +58,6 @@ def _any_numbers(table: Table, column: int, decimal: str | None) -> pa.Array:
     return pc.replace_substring(pc.replace_substring(cells, ",", "."), "\u2212", "-").cast(pa.float64())
 
 
-def _fits(cells: pa.Array, mark: str) -> Bools:
-    return mask(pc.match_substring_regex(cells, NUMBER[mark]))
-
-
-def _marks_shown(*columns: pa.Array) -> set[str]:
-    """The decimal marks of those cells that can be read in only one way."""
-    cells = pa.concat_arrays(list(columns))
-    point, comma = _fits(cells, "."), _fits(cells, ",")
-    return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
-
-
 def _decimal_mark(table: Table, column: int, fits: dict[str, Bools]) -> str:
     """The mark that the column shows, else the one that the other columns show."""
     if (fits["."] != fits[","]).any():
@@ -76,19 +65,12 @@ def _decimal_mark(table: Table, column: int, fits: dict[str, Bools]) -> str:
     marked = mask(pc.match_substring_regex(table.columns[column], "[0-9][.,]"))
     if not marked.any():
         return "."
-    others = [
-        c for c, kind in zip(table.columns, table.kinds, strict=True) if kind == "number" and is_text(c)
-    ]
-    shown = _marks_in(others or [table.columns[column]])
+    others = (cells for cells in table.columns if is_text(cells))
+    shown = table.decimal_marks or next(filter(None, map(decimal_marks, others)), frozenset())
     if len(shown) == 1:
-        return shown.pop()
+        return min(shown)
     row = int(marked.argmax())
-    if table.assume_decimal_point and "." in table.columns[column][row].as_py():
+    if table.assume_decimal_point and not shown and "." in table.columns[column][row].as_py():
         return "."
     cause = 'may have three decimals or a thousands mark; settle it with decimal = "." or decimal = ","'
     raise table.fault(row, column, cause)
-
-
-def _marks_in(columns: Sequence[pa.Array]) -> set[str]:
-    shown = _marks_shown(*map(spread, columns))
-    return shown or next(filter(None, map(_marks_shown, columns)), set())

@@ -8,16 +8,17 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
+import pyarrow.compute as pc
 
-from peco_opf.arrays import Ints
-from peco_opf.errors import InputError, suggestion
+from peco_opf.arrays import Bools, Ints
+from peco_opf.errors import InputError, suggestion, warn
+from peco_opf.history.cells import DATE
 from peco_opf.history.clock import NO_TIME, to_timestamp
-from peco_opf.history.dates import DAY, HOUR, read_dates
+from peco_opf.history.dates import DAY, HOUR, Readings, read_dates
 from peco_opf.history.names import Index, Label, plain
 from peco_opf.history.options import DataFile, Source, data_file
 from peco_opf.history.sources import read_table
-from peco_opf.history.table import Table, as_text, is_text
+from peco_opf.history.table import Table, as_text, mask
 from peco_opf.history.timeline import column_timeline
 
 _COLUMNS = ("element", "id", "from", "to")
@@ -87,16 +88,17 @@ def _column(table: Table, name: str) -> int:
 def _periods(table: Table, start: int, end: int, file: DataFile) -> tuple[Ints, Ints]:
     """Both ends of each outage. In a repeated or a skipped hour, it is taken as the longer."""
     day_first = _day_first(table, (start, end), file.day_first)
+    readings = [read_dates(table, column, day_first) for column in (start, end)]
+    whole_days = _bare_dates(table, end, readings)
     bounds = []
-    for column, side in ((start, 0), (end, 1)):
-        timeline = column_timeline(table, (column,), read_dates(table, column, day_first), file)
-        # An end given as a bare date includes that day, as --to does.
-        shift = DAY * side * _bare_dates(table.columns[column])
+    for side, column, shift in ((0, start, 0), (1, end, DAY * whole_days)):
+        timeline = column_timeline(table, (column,), readings[side], file)
         instants = timeline.instants(shift)[side]
         if (skipped := instants == NO_TIME).any():
-            instants = np.where(skipped, timeline.instants(shift + HOUR)[side] - HOUR * (1 - side), instants)
-        if (instants < NO_TIME // 2).any() or (instants > -(NO_TIME // 2) - 1).any():
-            raise table.fault(int(skipped.argmax()), column, f"does not exist in {timeline.zone}")
+            later = timeline.instants(shift + HOUR)[side]
+            if (lost := skipped & (later == NO_TIME)).any():
+                raise table.fault(int(lost.argmax()), column, f"does not exist in {timeline.zone}")
+            instants = np.where(skipped, later - HOUR * (1 - side), instants)
         bounds.append(instants)
     return bounds[0], bounds[1]
 
@@ -118,8 +120,20 @@ def _is_readable(table: Table, column: int, day_first: bool) -> bool:
     return True
 
 
-def _bare_dates(cells: pa.Array) -> Ints:
-    if not is_text(cells):
-        return np.zeros(len(cells), dtype=np.int64)
-    bare = re.compile(r"[^\W_]+[-./ ]+[^\W_]+[-./, ]+[0-9]+\.?")
-    return np.array([bool(bare.fullmatch(cell)) for cell in cells.to_pylist()], dtype=np.int64)
+def _bare_dates(table: Table, end: int, readings: list[Readings]) -> Bools:
+    """The ends given as a date alone, which include that day."""
+    has_clock = any(each.has_clock for each in readings)
+    if table.kinds[end] == "number":
+        return np.full(len(table), not has_clock and not _has_hours(table, end))
+    bare = mask(pc.match_substring_regex(as_text(table.columns[end]), rf"^{DATE}\.?$"))
+    # A spreadsheet may have dropped the 00:00.
+    if has_clock and bare.any():
+        warn(
+            f"{table.place(int(bare.argmax()), end)}: has no time, so the outage includes that whole day"
+        )
+    return bare
+
+
+def _has_hours(table: Table, column: int) -> bool:
+    """Whether a time in digits alone goes on beyond its date, as 202407010000 does."""
+    return len(as_text(table.columns[column])[0].as_py().split(".")[0]) > len("20240701")

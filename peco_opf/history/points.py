@@ -45,7 +45,11 @@ def read_points(
     index = Index(table.name, [Label(header) for header in table.headers])
     chosen = [index.find(name) for name in columns]
     instants = _instants(table, file, chosen)
-    mw = np.column_stack([_read_mw(table, column, file, instants) for column in chosen])
+    mw = np.column_stack([read_mw(table, column, file, instants) for column in chosen])
+    if (empty := np.isnan(mw).all(axis=0)).any():
+        raise InputError(
+            f"{table.name}: column {quoted(table.headers[chosen[empty.argmax()]])} holds no numbers"
+        )
     keep = ~np.isnan(mw).any(axis=1)
     _report(table, chosen, np.isnan(mw), "missing values, whose rows are left out")
     if not keep.any():
@@ -77,11 +81,10 @@ def _instants(table: Table, file: DataFile, chosen: list[int]) -> Ints | None:
     return np.where(first == NO_TIME, timeline.instants(HOUR)[0], first)
 
 
-def _read_mw(table: Table, column: int, file: DataFile, instants: Ints | None) -> Floats:
+def read_mw(table: Table, column: int, file: DataFile, instants: Ints | None) -> Floats:
+    """A column of points. Energy becomes power where the rows have regular times."""
     name = table.headers[column]
     values = read_numbers(table, column, file.decimal)
-    if np.isnan(values).all():
-        raise InputError(f"{table.name}: column {quoted(name)} holds no numbers")
     unit = unit_of(table.name, name, table.title, file.unit)
     if is_energy(unit):
         gaps = np.diff(np.unique(instants)) if instants is not None else np.empty(0)

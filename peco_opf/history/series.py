@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.arrays import Floats, Ints
 from peco_opf.errors import InputError, warn
 from peco_opf.history.cells import quoted
-from peco_opf.history.clock import NO_TIME, format_time, second_passes
-from peco_opf.history.dates import DAY, HOUR, MINUTE
+from peco_opf.history.clock import format_time
+from peco_opf.history.dates import HOUR, MINUTE
 from peco_opf.history.layout import Layout, find_layout
 from peco_opf.history.names import Index, Label, plain
 from peco_opf.history.numbers import read_numbers
 from peco_opf.history.options import DataFile
+from peco_opf.history.ordering import Rows, ordered_groups
 from peco_opf.history.sources import read_table
-from peco_opf.history.steps import Grid, durations, resample, straddling
-from peco_opf.history.table import MAX_ROWS, Table, check_size, is_missing
+from peco_opf.history.steps import Grid, resample, straddling
+from peco_opf.history.table import MAX_ROWS, Table, check_size
 from peco_opf.history.timeline import Timeline, find_timeline
 from peco_opf.history.units import is_energy, mega, unit_in, unit_of
-
-
-@dataclass(frozen=True)
-class _Rows:
-    """One site's rows in time order."""
-
-    rows: Ints
-    starts: Ints
-    lasting: Ints
-    repeats: tuple[Ints, Ints]  # rows whose time came before, and the rows where it did
 
 
 @dataclass(frozen=True)
@@ -85,7 +76,7 @@ class SeriesFile:
     layout: Layout
     index: Index
     value_columns: tuple[int, ...]
-    _groups: tuple[_Rows, ...]
+    _groups: tuple[Rows, ...]
     _numbers: dict[int, Floats] = field(default_factory=dict)
 
     def find(self, name: str, role: str, key: str) -> int:
@@ -117,7 +108,7 @@ class SeriesFile:
             self._check_energy_step(label, group, mw)
         return Series(self.table, column, label.name, unit, group.rows, group.starts, group.lasting, mw)
 
-    def _check_repeats(self, group: _Rows, column: int, values: Floats) -> None:
+    def _check_repeats(self, group: Rows, column: int, values: Floats) -> None:
         again, before = (values[rows] for rows in group.repeats)
         differ = (again != before) & ~(np.isnan(again) & np.isnan(before))
         if differ.any():
@@ -135,7 +126,7 @@ class SeriesFile:
             place = self.table.place(group.repeats[0].min())
             warn(f"{place}: repeats an earlier row; {len(again):,} such rows are left out")
 
-    def _check_energy_step(self, label: Label, group: _Rows, mw: Floats) -> None:
+    def _check_energy_step(self, label: Label, group: Rows, mw: Floats) -> None:
         filled = group.starts[~np.isnan(mw)]
         if len(filled) > 2 and np.diff(filled).min() > group.lasting.max():
             warn(
@@ -150,6 +141,10 @@ def open_series(source: DataFile, role: str) -> SeriesFile:
     timeline = find_timeline(table, source)
     if timeline is None:
         raise InputError(f"{table.name}: found no column of dates and times; name it with `time_column`")
+    return series_in(table, timeline, source)
+
+
+def series_in(table: Table, timeline: Timeline, source: DataFile) -> SeriesFile:
     first, last = timeline.instants()
     layout = find_layout(
         table, timeline.columns, np.where(timeline.absolute, first, timeline.readings), first == last
@@ -161,85 +156,5 @@ def open_series(source: DataFile, role: str) -> SeriesFile:
         raise InputError(f"{table.name}: found no named column of numbers")
     check_size(table.name, 0, len(columns) * len(layout.groups))
     labels = [Label(table.headers[c], group.keys, layout.common) for group in layout.groups for c in columns]
-    groups = _ordered_groups(table, timeline, layout, columns, (first, last))
+    groups = ordered_groups(table, timeline, layout, columns, (first, last))
     return SeriesFile(source, table, timeline, layout, Index(table.name, labels), columns, groups)
-
-
-def _ordered_groups(
-    table: Table, timeline: Timeline, layout: Layout, columns: tuple[int, ...], instants: tuple[Ints, Ints]
-) -> tuple[_Rows, ...]:
-    starts, unknown = _resolved(timeline, layout, instants)
-    are_ends = timeline.marks_end
-    if are_ends and (unknown.any() or (starts == NO_TIME).any()):
-        # "Hour ending 02:00" often means the hour from 01:00, though the clock never shows 02:00 that day.
-        step = np.diff(np.unique(timeline.readings)).min(initial=HOUR)
-        earlier, doubtful = _resolved(timeline, layout, timeline.instants(-step))
-        if doubtful.sum() + (earlier == NO_TIME).sum() < unknown.sum() + (starts == NO_TIME).sum():
-            starts, unknown, are_ends = earlier, doubtful, False
-    _check_clock_changes(table, timeline, columns, starts, unknown)
-    groups = [
-        _ordered(table, group.rows[starts[group.rows] != NO_TIME], starts, are_ends)
-        for group in layout.groups
-    ]
-    if not timeline.zone_known:
-        _check_spring_gap(table, groups[0])
-    return tuple(groups)
-
-
-def _resolved(timeline: Timeline, layout: Layout, instants: tuple[Ints, Ints]) -> tuple[Ints, Bools]:
-    """The instant of each row, and the rows of a repeated hour for which that is a guess."""
-    first, last = instants
-    second, unknown = np.zeros((2, len(first)), dtype=bool)
-    for group in layout.groups:
-        rows = group.rows
-        second[rows], unknown[rows] = second_passes(timeline.readings[rows], first[rows] != last[rows])
-    return np.where(second, last, first), unknown
-
-
-def _check_clock_changes(
-    table: Table, timeline: Timeline, columns: tuple[int, ...], starts: Ints, unknown: Bools
-) -> None:
-    skipped = np.flatnonzero(starts == NO_TIME)
-    for column in columns if len(skipped) else ():
-        filled = skipped[~is_missing(table.columns[column].take(skipped))]
-        if len(filled):
-            cause = (
-                f"does not exist in {timeline.zone}, where the clocks skip it; if the file's clock does not "
-                "change in summer, set `timezone` to UTC or to a fixed zone (Etc/GMT-1 is UTC+1)"
-            )
-            raise table.fault(filled[0], timeline.columns[0], cause)
-    if unknown.any():
-        warn(
-            f"{table.place(int(unknown.argmax()))}: this hour occurs twice in {timeline.zone}, and the file "
-            "does not show which is meant; a time is taken as summer time when it first appears"
-        )
-
-
-def _check_spring_gap(table: Table, group: _Rows) -> None:
-    ends = (group.starts + group.lasting)[:-1]
-    for at in np.flatnonzero((group.starts[1:] - ends == HOUR) & (ends // DAY % 7 == 3)):  # on a Sunday
-        if format_time(ends[at])[5:7] == "03" and HOUR <= ends[at] % DAY <= 3 * HOUR:
-            place = table.place(group.rows[at + 1])
-            warn(f"{place}: an hour is absent as if the clocks had changed; if so, set `timezone`")
-            return
-
-
-def _ordered(table: Table, rows: Ints, instants: Ints, are_ends: bool) -> _Rows:
-    rows = rows[np.argsort(instants[rows], kind="stable")]
-    again = np.flatnonzero(np.diff(instants[rows]) == 0) + 1
-    repeats = rows[again], rows[again - 1]
-    rows = np.delete(rows, again)
-    times = instants[rows]
-    if len(times) < 2:
-        place = table.place(rows[0]) if len(rows) else table.name
-        raise InputError(f"{place}: a series needs at least two different times, to show its step")
-    gaps = np.diff(times)
-    if (gaps % gaps.min()).any():
-        usual = int(np.sort(gaps)[len(gaps) // 2])
-        odd = int(np.argmax(gaps % (usual if (gaps % usual).any() else gaps.min()) != 0))
-        raise InputError(
-            f"{table.place(rows[odd + 1])}: the times are not regular; this one is {gaps[odd] / MINUTE:g} "
-            f"minutes after the one before, and the usual step is {usual / MINUTE:g}"
-        )
-    group = _Rows(rows, times, durations(-times[::-1])[::-1] if are_ends else durations(times), repeats)
-    return replace(group, starts=times - group.lasting) if are_ends else group

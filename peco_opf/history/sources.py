@@ -81,7 +81,7 @@ def _from_pandas(values: pd.Series | pd.Index) -> pa.Array:
         except (pa.ArrowException, TypeError):
             pass
     # Objects go by their text: Arrow would force mixed types, or mixed time zones, into one.
-    return pa.array([str(value).strip() for value in values], pa.string())
+    return pa.array([str(value).strip().encode(errors="replace") for value in values], pa.string())
 
 
 def _simplified(column: pa.Array) -> pa.Array:

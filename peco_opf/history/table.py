@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from peco_opf.arrays import Bools, Ints
 from peco_opf.errors import InputError, warn
-from peco_opf.history.cells import MISSING_MARKS, Kind, kind_of, quoted
+from peco_opf.history.cells import MISSING_MARKS, NUMBER, Kind, kind_of, quoted
 
 MAX_SITES = 500
 MAX_SERIES = 2_500
@@ -81,6 +81,12 @@ class Table:
         """What most cells of each column hold."""
         return tuple(_column_kind(column) for column in self.columns)
 
+    @cached_property
+    def decimal_marks(self) -> frozenset[str]:
+        """The decimal marks that a sample of the cells shows."""
+        samples = [spread(column) for column in self.columns if is_text(column)]
+        return decimal_marks(pa.concat_arrays(samples)) if samples else frozenset()
+
 
 def is_text(column: pa.Array) -> bool:
     return bool(pa.types.is_string(column.type))
@@ -96,13 +102,23 @@ def is_missing(column: pa.Array) -> Bools:
     return mask(pc.is_null(column, nan_is_null=True))
 
 
+def is_number(cells: pa.Array, decimal: str) -> Bools:
+    return mask(pc.match_substring_regex(cells, NUMBER[decimal]))
+
+
+def decimal_marks(cells: pa.Array) -> frozenset[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    point, comma = is_number(cells, "."), is_number(cells, ",")
+    return frozenset(mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any())
+
+
 def as_text(column: pa.Array) -> pa.Array:
     return column if is_text(column) else column.cast(pa.string()).fill_null("")
 
 
 def spread(column: pa.Array) -> pa.Array:
     """A few cells from all along a column."""
-    return column.take(np.unique(np.linspace(0, len(column) - 1, min(len(column), _SAMPLE)).astype(int)))
+    return column.take(np.linspace(0, len(column) - 1, min(len(column), _SAMPLE), dtype=int))
 
 
 def _column_kind(column: pa.Array) -> Kind:

@@ -13,7 +13,7 @@ from peco_opf.arrays import Bools, Ints
 from peco_opf.errors import InputError
 from peco_opf.history.cells import quoted
 from peco_opf.history.clock import NO_TIME, Zone, both_instants, zone_named_in
-from peco_opf.history.dates import DAY, HOUR, MINUTE, Readings, days_from, read_clock, read_dates
+from peco_opf.history.dates import DAY, HOUR, MINUTE, Readings, days_from, read_dates, with_clock
 from peco_opf.history.names import Index, Label, words
 from peco_opf.history.numbers import read_numbers
 from peco_opf.history.options import ReadOptions
@@ -21,6 +21,7 @@ from peco_opf.history.table import Table
 
 _TIME = re.compile(r"\b(time|timestamp|date|datetime|datum|zeit|zeitstempel|day|unix|epoch|mtu|utc)\b")
 _END = re.compile(r"\b(end|ending|ends|to|until|bis|ende|fin|he)\b")
+_START = re.compile(r"\b(start\w*|begin\w*|from|von|anfang|debut)\b")
 _ISSUE = re.compile(r"\b(issued?|created|updated?|publish\w*|publication|run|init|modified|retrieved)\b")
 _HOUR = re.compile(
     r"((delivery|trading|of day) )?(hours?|hr|he|stunde|heure|hora|uur|ora)( (ending|of day))?"
@@ -87,12 +88,8 @@ def column_timeline(
         cause = "has no offset from UTC that can be told; name its zone with `timezone`"
         raise table.fault(int(readings.absolute.argmin()), columns[0], cause)
     known = zone is not None or bool(readings.absolute.all())
-    # Where days run to 24:00, and not from 00:00, the times are the ends of the intervals.
-    marks_end = readings.has_hour_24 or bool(
-        _END.search(words(headers)) and " start" not in f" {words(headers)}"
-    )
-    if options.time_marks:
-        marks_end = options.time_marks == "end"
+    in_header = "end" if _END.search(words(headers)) and not _START.search(words(headers)) else None
+    marks_end = (options.time_marks or readings.marks or in_header) == "end"
     facts = (
         " and ".join(quoted(table.headers[column] or f"column {column + 1}") for column in columns),
         readings.spelling,
@@ -161,9 +158,7 @@ def _with_time_of_day(
     clocks = [column for column, kind in enumerate(table.kinds) if kind == "clock"]
     if clocks:
         column = min(clocks, key=lambda column: bool(_END.search(words(table.headers[column]))))
-        clock = read_clock(table, column)
-        readings = replace(dates, seconds=dates.seconds + clock, has_hour_24=DAY in clock and 0 not in clock)
-        return column_timeline(table, (*columns, column), readings, options)
+        return column_timeline(table, (*columns, column), with_clock(table, column, dates), options)
     hour, period = _named(table, _HOUR, columns), _named(table, _PERIOD, columns)
     counter = period if hour is None else hour
     if counter is None:

@@ -82,17 +82,20 @@ def _header(worksheet: Any, name: str, expected: Sequence[str]) -> Header:
 def _rows(worksheet: Any, name: str) -> Iterator[Row]:
     """The rows that are not blank, as text."""
     worksheet.reset_dimensions()  # some writers state a size that cuts the table short
-    for line, values in enumerate(worksheet.iter_rows(values_only=True), 1):
+    for line, row in enumerate(worksheet.iter_rows(), 1):
         if line > MAX_ROWS:
             raise InputError(f"{name}: over the limit of {MAX_ROWS:,} rows")
-        cells = [_text(value) for value in values]
+        cells = [_text(cell) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             yield line, cells
 
 
-def _text(value: object) -> str:
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, dt.datetime) and value.time() == dt.time() and "h" not in cell.number_format.lower():
+        return str(value.date())
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return text + "0" if text[-4:-3] == "." and "e" not in text else text  # 1.234 could mean thousands
