@@ -109,7 +109,7 @@ def main() -> None:
     print("| File | Size | ms | Time over pandas' | Peak MB |\n| --- | --- | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "series"
-        for scale, repeats in ((1, 5), (10, 2)):
+        for scale, repeats in ((1, 3), (10, 1)):
             for what, ours, theirs in jobs(path, scale):
                 report(what, f"x{scale}", ours, theirs, repeats)
         if "--limit" in sys.argv:

@@ -18,7 +18,7 @@ NO_TIME = np.iinfo(np.int64).min
 _ZONES = {
     "Europe/Brussels": ("CET", "CEST", "MEZ", "MESZ"),
     "Europe/Helsinki": ("EET", "EEST"),
-    "Europe/Lisbon": ("WET", "WEST", "BST"),
+    "Europe/Lisbon": ("WET", "BST"),
 }
 _ABBREVIATIONS = {short: zone for zone, shorts in _ZONES.items() for short in shorts}
 _IN_NAME = re.compile(

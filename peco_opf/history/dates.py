@@ -118,7 +118,7 @@ def _spaced_ranges(cells: pa.Array) -> pa.Array:
 
 def _iso_timestamps(cells: pa.Array) -> pa.Array | None:
     """The fast way, for ISO 8601 times that all have an offset or all lack one; else None."""
-    for kind in (pa.timestamp("us", "UTC"), pa.timestamp("us")):
+    for kind in (pa.timestamp("ns", "UTC"), pa.timestamp("ns")):
         with suppress(pa.ArrowInvalid):
             cells[:1].cast(kind)  # failing is slow, so fail early
             return cells.cast(kind)

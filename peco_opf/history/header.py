@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 
@@ -16,7 +16,7 @@ from peco_opf.history.units import unit_in
 
 HEAD_ROWS = 100
 
-_VALUES = ("number", "date", "clock")
+_VALUES: tuple[Kind, ...] = ("number", "date", "clock")
 _UNIT_CELL = re.compile(r"[\[(].*[\])]|-?|%|p\.?u\.?|[kmg]?wh?|m/s|utc|units?|[ymdhs:/. -]{5,}", re.I)
 
 
@@ -104,5 +104,6 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     filled = [name for name in names if name]
     if len(set(filled)) == len(filled) or sum(map(bool, above)) < 2:
         return names
-    groups = accumulate([*above, *[""] * len(names)], lambda left, cell: cell or left)
+    padded = above + [""] * len(names)
+    groups: Iterable[str] = accumulate(padded, lambda left, cell: cell or left)
     return [f"{group} {name}" for group, name in zip(groups, names, strict=False)]

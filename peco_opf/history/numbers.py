@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from peco_opf.arrays import Bools, Floats
 from peco_opf.history.cells import GROUP_MARKS, NUMBER
-from peco_opf.history.table import Table, decimal_marks, is_missing, is_number, is_text, mask
+from peco_opf.history.table import Table, decimal_marks, is_missing, is_number, is_text, mask, spread
 
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -36,7 +36,12 @@ def _plain_numbers(table: Table, cells: pa.Array, decimal: str | None) -> pa.Arr
     shown = {decimal} if decimal else table.decimal_marks
     if shown != {"."} and (shown or not table.assume_decimal_point):
         return None
+    return _floats(cells)
+
+
+def _floats(cells: pa.Array) -> pa.Array | None:
     try:
+        spread(cells).cast(pa.float64())  # failing is slow, so fail early
         return cells.cast(pa.float64())
     except pa.ArrowInvalid:
         return None
@@ -54,8 +59,10 @@ def _any_numbers(table: Table, column: int, decimal: str | None) -> pa.Array:
         why = "which `decimal` asks for" if decimal else "which the rest of the column has"
         cause = f"is not a number with a decimal {_MARK_NAMES[mark]}, {why}"
         raise table.fault(int(fits[mark].argmin()), column, cause)
-    cells = pc.replace_substring_regex(cells, f"[{_OTHER[mark]}{GROUP_MARKS}]", "")
-    return pc.replace_substring(pc.replace_substring(cells, ",", "."), "\u2212", "-").cast(pa.float64())
+    for old, new in ((_OTHER[mark], ""), (",", "."), ("\u2212", "-")):
+        cells = pc.replace_substring(cells, old, new)
+    # Replacing by a pattern is slow, and seldom needed.
+    return _floats(cells) or pc.replace_substring_regex(cells, f"[{GROUP_MARKS}]", "").cast(pa.float64())
 
 
 def _decimal_mark(table: Table, column: int, fits: dict[str, Bools]) -> str:

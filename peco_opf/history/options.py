@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
@@ -79,7 +79,7 @@ class DataFile(ReadOptions):
         return self.model_copy(update={key: getattr(options, key) for key in unset})
 
 
-Source = DataFile | Path | str | pd.DataFrame
+Source: TypeAlias = DataFile | Path | str | pd.DataFrame
 
 
 def data_file(source: Source, **keys: object) -> DataFile:

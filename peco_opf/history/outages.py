@@ -128,9 +128,7 @@ def _bare_dates(table: Table, end: int, readings: list[Readings]) -> Bools:
     bare = mask(pc.match_substring_regex(as_text(table.columns[end]), rf"^{DATE}\.?$"))
     # A spreadsheet may have dropped the 00:00.
     if has_clock and bare.any():
-        warn(
-            f"{table.place(int(bare.argmax()), end)}: has no time, so the outage includes that whole day"
-        )
+        warn(f"{table.place(int(bare.argmax()), end)}: has no time, so the outage includes that whole day")
     return bare
 
 

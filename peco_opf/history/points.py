@@ -50,7 +50,7 @@ def read_points(
         raise InputError(
             f"{table.name}: column {quoted(table.headers[chosen[empty.argmax()]])} holds no numbers"
         )
-    keep = ~np.isnan(mw).any(axis=1)
+    keep = np.isnan(mw).sum(axis=1) == 0
     _report(table, chosen, np.isnan(mw), "missing values, whose rows are left out")
     if not keep.any():
         raise InputError(f"{table.name}: no row has a value for every site")

@@ -8,12 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from peco_opf.arrays import Floats, Ints
+from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.history.clock import to_index
 from peco_opf.history.dates import HOUR
-
-# So many equal gaps in a row are a longer step and not absent rows. At either end of a series two will do.
-_RUN = 6
 
 
 @dataclass(frozen=True)
@@ -52,21 +49,27 @@ class Grid:
 def durations(starts: Ints) -> Ints:
     """How long each of two or more rows lasts, from their sorted starts. Absent rows lengthen none."""
     gaps = np.diff(starts)
-    shortest = gaps.min()
     run_starts = np.flatnonzero(np.diff(gaps, prepend=-1))
     run_gaps, run_lengths = gaps[run_starts], np.diff(run_starts, append=len(gaps))
-    needed = np.full(len(run_starts), _RUN)
-    needed[[0, -1]] = 2
-    usual = run_gaps[run_lengths.argmax()]
-    is_step = (run_lengths >= needed) & ((HOUR % run_gaps == 0) | (run_gaps == usual)) | (
-        run_gaps == shortest
-    )
+    is_step = _are_steps(run_gaps, run_lengths)
     steps = np.unique(run_gaps[is_step])
     # A row before a gap lasts as long as the rows before it, or at the very start as those after it.
     known = np.maximum.accumulate(np.where(is_step, np.arange(len(is_step)), is_step.argmax()))
     lasting = np.repeat(run_gaps[known], run_lengths)
     lasting = np.minimum(lasting, steps[np.searchsorted(steps, gaps, side="right") - 1])
     return np.append(lasting, lasting[-1])
+
+
+def _are_steps(gaps: Ints, lengths: Ints) -> Bools:
+    """Which runs of equal gaps are a step of the series, and not rows absent by chance."""
+    shortest = gaps.min()
+    needed = np.where(gaps > 2 * shortest, 3, 6)
+    needed[[0, -1]] = (needed[[0, -1]] + 1) // 2
+    is_long = (lengths >= needed) & ((HOUR % gaps == 0) | (gaps == gaps[lengths.argmax()]))
+    # Where rows are absent at random, a few long runs of a gap come with many more short ones.
+    size = np.unique(gaps, return_inverse=True)[1]
+    is_typical = 2 * np.bincount(size, lengths * is_long) >= np.bincount(size, lengths)
+    return (gaps == shortest) | is_long & is_typical[size]
 
 
 def straddling(starts: Ints, lasting: Ints, grid: Grid) -> int | None:

@@ -17,11 +17,12 @@ from peco_opf.history.dates import DAY, HOUR, MINUTE, Readings, days_from, read_
 from peco_opf.history.names import Index, Label, words
 from peco_opf.history.numbers import read_numbers
 from peco_opf.history.options import ReadOptions
-from peco_opf.history.table import Table
+from peco_opf.history.table import Table, as_text
 
 _TIME = re.compile(r"\b(time|timestamp|date|datetime|datum|zeit|zeitstempel|day|unix|epoch|mtu|utc)\b")
 _END = re.compile(r"\b(end|ending|ends|to|until|bis|ende|fin|he)\b")
 _START = re.compile(r"\b(start\w*|begin\w*|from|von|anfang|debut)\b")
+_ZONE = re.compile(r"time ?zone|zeitzone|tz|(utc )?offset")
 _ISSUE = re.compile(r"\b(issued?|created|updated?|publish\w*|publication|run|init|modified|retrieved)\b")
 _HOUR = re.compile(
     r"((delivery|trading|of day) )?(hours?|hr|he|stunde|heure|hora|uur|ora)( (ending|of day))?"
@@ -80,11 +81,12 @@ def column_timeline(
     """Readings with their zone: the one in the cells, else in the header or title, else the one given."""
     headers = " ".join(table.headers[column] for column in columns)
     in_title = re.search(r"(?:time ?zone|zeitzone|times? (?:are )?in)\W+(.*)", table.title, re.IGNORECASE)
-    texts = (readings.zone or "", headers, in_title[1] if in_title else "")
+    in_cells = readings.zone or _zone_column(table)
+    texts = (in_cells or "", headers, in_title[1] if in_title else "")
     zone = next(filter(None, (zone_named_in(text, options.timezone) for text in texts)), None)
     if zone is None and options.timezone:
         zone = ZoneInfo(options.timezone)
-    if zone is None and (readings.zone or readings.absolute.any()) and not readings.absolute.all():
+    if zone is None and (in_cells or readings.absolute.any()) and not readings.absolute.all():
         cause = "has no offset from UTC that can be told; name its zone with `timezone`"
         raise table.fault(int(readings.absolute.argmin()), columns[0], cause)
     known = zone is not None or bool(readings.absolute.all())
@@ -102,6 +104,17 @@ def column_timeline(
     )
 
 
+def _zone_column(table: Table) -> str | None:
+    """What a column such as "Time zone" says. Offsets that change do not name a zone."""
+    for header, cells in zip(table.headers, table.columns, strict=True):
+        if _ZONE.fullmatch(words(header)):
+            names = as_text(cells).unique().to_pylist()
+            if names[0].startswith(("+", "-")):
+                return f"UTC{names[0]}" if len(names) == 1 else "several offsets"
+            return str(max(names))
+    return None
+
+
 def _best_column(table: Table, options: ReadOptions) -> int | None:
     columns = [column for column, kind in enumerate(table.kinds) if kind == "date"]
     if not columns:
@@ -113,7 +126,7 @@ def _best_column(table: Table, options: ReadOptions) -> int | None:
     readings = {column: _trial(sample, column) for column in columns}
     distinct = {column: len(np.unique(r.seconds)) if r else 0 for column, r in readings.items()}
 
-    def merit(column: int) -> tuple[bool, ...]:
+    def merit(column: int) -> tuple[bool | np.bool_, ...]:
         """Prefer the starts of intervals to their ends, to the times of issue and to bare dates."""
         header, trial = table.headers[column], readings[column]
         return (

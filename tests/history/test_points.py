@@ -50,9 +50,15 @@ def test_sites_named_by_number(write):
     assert read_points(write("12,15\n1,2\n3,4\n"), ["15", "12"]).mw.tolist() == [[2, 1], [4, 3]]
 
 
-@pytest.mark.parametrize("name", ["roof_500kW", "wind_w", "Roof (50 kW)", "park 2 GW"])
+@pytest.mark.parametrize("name", ["roof_500kW", "wind_w", "Roof (50 kW)"])
 def test_a_name_is_not_a_unit(write, name):
     assert read_points(write(f"{name},b\n1,2\n"), [name, "b"]).mw.tolist() == [[1, 2]]
+
+
+def test_a_unit_or_a_size(write):
+    with pytest.warns(InputWarning, match="read as MW; if kW is its unit"):
+        points = read_points(write("Roof 5 kW,WT3 kW,b/kW\n1,1000,1000\n"), ["Roof 5 kW", "WT3", "b"])
+    assert points.mw.tolist() == [[1, 1, 1]]
 
 
 def test_three_digits_after_a_mark(write):

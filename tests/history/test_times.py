@@ -54,6 +54,8 @@ def spelt(pattern, hours=0):
         ("time (UTC+1)", spelt("%Y-%m-%d %H:%M", 1)),
         ("time (CET)", spelt("%Y-%m-%d %H:%M", 1)),
         ("Time zone: America/New_York\ntime", spelt("%Y-%m-%d %H:%M", -5)),
+        ("time;offset", spelt("%Y-%m-%d %H:%M;+01:00", 1)),
+        ("time;Time Zone", spelt("%Y-%m-%d %H:%M;EET", 2)),
         ("Interval end", spelt("%Y-%m-%d %H:%M", 1)),
         ("time", lambda t: f"{t:%Y-%m-%d %H}:00-{t.hour + 1:02}:00"),
         ("time", lambda t: f"{t:%Y-%m-%d} {t.hour + 1}:00"),
@@ -177,6 +179,15 @@ def test_absent_rows_are_missing_and_lengthen_no_step(write):
     nan = np.nan
     np.testing.assert_array_equal(result.mw["wind"], [4, 8, 12, nan, 16, nan, 20, nan, nan, 24, 28, 32])
     assert result.series.loc[0, ["rows", "missing", "mean_mw"]].tolist() == [12, 4, 18]
+
+
+def test_rows_absent_at_random_make_no_longer_step():
+    times = pd.date_range("2024-01-01", periods=50_000, freq="15min", tz="UTC")
+    kept = times[np.random.default_rng(0).random(len(times)) < 0.6]
+    with pytest.warns(InputWarning, match="missing values"):
+        result = read_data(pd.DataFrame({"wind_mwh": 1.0}, kept))
+    assert result.step_minutes == 15
+    assert result.mw["wind_mwh"].value_counts().to_dict() == {4: len(kept)}
 
 
 def test_overlapping_downloads_count_once(write):
