@@ -91,7 +91,7 @@ def _is_units(cells: list[str]) -> bool:
     units = [bool(_UNIT_CELL.fullmatch(cell)) or (" " in cell and bool(unit_in(cell))) for cell in cells]
     if any(kind_of(cell) in _VALUES for cell in cells) or set(cells) == {"-"}:
         return False
-    return all(units[1:]) and (units[0] or any(cells[1:]))
+    return all(units[1:]) and (units[0] or any(cell.strip("-") for cell in cells[1:]))
 
 
 def _with_unit(name: str, unit: str) -> str:

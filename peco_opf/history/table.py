@@ -150,7 +150,8 @@ def tidied(table: Table) -> Table:
     """A table of text without its empty rows, repeated headers, and the totals or notes below it."""
     check_size(table.name, len(table), len(table.columns))
     table = table.where(~_rows_equal(table, [""] * len(table.columns)))
-    table = table.where(~_rows_equal(table, table.headers))
+    if "text" in map(kind_of, table.headers):
+        table = table.where(~_rows_equal(table, table.headers))
     end = len(table)
     while end > max(1, len(table) - _FOOTER_ROWS) and _is_footer([c[end - 1].as_py() for c in table.columns]):
         end -= 1

@@ -47,7 +47,7 @@ def test_one_column(write, text):
 
 
 def test_sites_named_by_number(write):
-    assert read_points(write("12,15\n1,2\n3,4\n"), ["15", "12"]).mw.tolist() == [[2, 1], [4, 3]]
+    assert read_points(write("1,2\n1,2\n3,4\n"), ["2", "1"]).mw.tolist() == [[2, 1], [4, 3]]
 
 
 @pytest.mark.parametrize("name", ["roof_500kW", "wind_w", "Roof (50 kW)"])
