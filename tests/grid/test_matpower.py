@@ -105,7 +105,7 @@ def test_dispatchable_loads(tmp_path, function, q_limits, q_per_p, participates)
 def test_dc_line(tmp_path):
     grid = load_with(
         tmp_path,
-        """mpc.dcline = [10 20 0 0 0 0 1 1 0 9 0 0 0 0 0 0
+        """mpc.dcline = [10 20 0 0 0 0 0 1 1 0 9 0 0 0 0 0 0
                          10 35 1 30 0 0 0 1 1 10 60 -5 5 -Inf Inf 1 0.05];
         mpc.dclinecost = [2 0 0 2 99 0; 2 0 0 2 7 0];""",
     )

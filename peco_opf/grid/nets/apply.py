@@ -16,8 +16,8 @@ from peco_opf.grid.edit import node_of, parse_id
 from peco_opf.grid.load import load_grid
 from peco_opf.grid.nets.units import CONSUMERS, LOADS
 
-# An extended ward behind this reactance exchanges nothing through it.
-_OPEN_OHM = 1e12
+# A solver leaves a participation factor about this far from 0.
+_NEGLIGIBLE = 1e-6
 
 
 def apply_dispatch(
@@ -111,7 +111,7 @@ def _set_unit(net: pp.pandapowerNet, unit: Any, vm_pu: float, va_deg: float) -> 
 
 
 def _distribute_slack(net: pp.pandapowerNet, units: list[Any], vm_pu: pd.Series) -> None:
-    """pandapower shares slack among gens and external grids at PV buses, and extended wards at PQ buses."""
+    """pandapower shares slack among gens and external grids, which always hold their bus's voltage."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         grid = load_grid(net)
@@ -125,9 +125,10 @@ def _distribute_slack(net: pp.pandapowerNet, units: list[Any], vm_pu: pd.Series)
         name, weight = f"stands in for {unit.element} {unit.id}", max(unit.participation, 0.0)
         at_pv_bus = is_pv[node_of(grid, unit.bus)]
         is_slack = unit.element == "ext_grid" or (unit.element == "gen" and net.gen.slack[unit.id])
-        if not at_pv_bus and (is_slack or unit.element.startswith("dcline")):
+        if not at_pv_bus and (is_slack or weight > _NEGLIGIBLE or unit.element.startswith("dcline")):
             raise InputError(
-                f"{unit.element} {unit.id} has a fixed Q, which pandapower's power flow cannot hold"
+                f"{unit.element} {unit.id} balances at a fixed Q, which pandapower's distributed slack "
+                "cannot model; give it a range of Q"
             )
         if unit.element == "ext_grid":
             # An external grid has no set-point of its own, so its result will be its share alone.
@@ -136,9 +137,6 @@ def _distribute_slack(net: pp.pandapowerNet, units: list[Any], vm_pu: pd.Series)
             _set(net[unit.element], unit.id, slack_weight=weight)
         elif at_pv_bus:
             pp.create_gen(net, unit.bus, 0.0, vm_pu[unit.bus], name=name, slack_weight=weight)
-        else:
-            if unit.element == "gen":
-                _take_out(net, "gen", unit.id)
-                pp.create_sgen(net, unit.bus, unit.p_mw, unit.q_mvar, name=name)
-            if weight:
-                pp.create_xward(net, unit.bus, 0, 0, 0, 0, 0, _OPEN_OHM, 1.0, name=name, slack_weight=weight)
+        elif unit.element == "gen":
+            _take_out(net, "gen", unit.id)
+            pp.create_sgen(net, unit.bus, unit.p_mw, unit.q_mvar, name=name)
