@@ -6,7 +6,7 @@ import typer
 
 import peco_opf
 from peco_opf.cli.console import NOT_SOLVED, finish, status, working
-from peco_opf.cli.options import AtOption, JsonOption, ModelOption, OutOption, StudyArgument
+from peco_opf.cli.options import AtOption, JsonOption, ModelOption, OutOption, RiskOption, StudyArgument
 
 
 def dispatch(
@@ -14,6 +14,7 @@ def dispatch(
     method: Annotated[
         str, typer.Option(metavar="NAME", help="peco, deterministic, or another of the methods of `compare`.")
     ] = "peco",
+    risk: RiskOption = None,
     at: AtOption = None,
     model: ModelOption = None,
     sdds: Annotated[bool, typer.Option("--sdds", help="Also find a minimal set of deciding points.")] = False,
@@ -29,7 +30,7 @@ def dispatch(
 
     with working(), status("reading the study") as progress:
         result = peco_opf.dispatch(
-            study, method=method, at=at, model=model, sdds=sdds, engine=engine, progress=progress
+            study, method=method, risk=risk, at=at, model=model, sdds=sdds, engine=engine, progress=progress
         )
     finish(result, show_dispatch, as_json, out)
     if result.status != "optimal":

@@ -37,6 +37,10 @@ AtOption = Annotated[
     str | None,
     Option(metavar="TIME", help="The interval, such as 2020-07-15T17:00, in place of the study's."),
 ]
+RiskOption = Annotated[
+    float | None,
+    Option(metavar="FRACTION", help="The baselines' risk, such as 0.05. By default, 1 - PECO's coverage."),
+]
 ModelOption = Annotated[
     Path | None, Option(metavar="FILE", help="A model from `train`, which predicts R-bar for each interval.")
 ]

@@ -16,7 +16,7 @@ from peco_opf.workflows.interval import Interval, prepare
 from peco_opf.workflows.model import ModelSource, load_model
 from peco_opf.workflows.results import DispatchResult
 from peco_opf.workflows.run import run_method, timed, warm_up
-from peco_opf.workflows.study import StudySource, load_study
+from peco_opf.workflows.study import StudySource, load_and_time
 
 if TYPE_CHECKING:
     from peco_opf.opf.pyomo_constraints import Constraints
@@ -26,6 +26,7 @@ def dispatch(
     study: StudySource,
     *,
     method: str | Method = "peco",
+    risk: float | None = None,
     at: str | datetime | None = None,
     model: ModelSource | None = None,
     sdds: bool = False,
@@ -40,6 +41,7 @@ def dispatch(
     Args:
         study: a TOML file, a dict of the same keys, or what `load_study` returned.
         method: a method's name, or your own function from `Task` to `Outcome`.
+        risk: a baseline's, in place of the study's.
         at: the interval, in place of the study's. With no offset it is in the study's time zone.
         model: what `train` returned or wrote, which predicts R-bar for this interval.
         sdds: also find a minimal set of points that gives the same cost, as `data["sdds"]`.
@@ -52,11 +54,12 @@ def dispatch(
     for option, given in (("--model", model is not None), ("--sdds", sdds), ("--engine", engine != "casadi")):
         if given and method != "peco":
             raise InputError(f"{option} applies only to the method peco")
+    if risk is not None and method == "peco":
+        raise InputError("--risk applies only to the baselines; for peco, set coverage in the study")
     solver = _engine(engine, constraints)
-    start = time.perf_counter()
-    study = load_study(study)
+    study, read_s = load_and_time(study, {})
+    study = study.at_risk(risk)
     trained = None if model is None else load_model(model, study)
-    read_s = time.perf_counter() - start
     warm_up(progress)
     start = time.perf_counter() - read_s
     interval = prepare(study, at, progress=progress)
@@ -68,6 +71,8 @@ def dispatch(
 
 
 def _sdds(solver: Any, interval: Interval, solution: Solution) -> list[int] | None:
+    if interval.progress:
+        interval.progress("searching for an SDDS, one solve for each deciding point")
     try:
         return interval.points.rows[sorted(solver.sdds(interval.task(), solution))].tolist()
     except Unsolved as error:

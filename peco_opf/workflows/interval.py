@@ -12,6 +12,7 @@ import pandas as pd
 
 from peco_opf import desp
 from peco_opf.arrays import Floats, Ints
+from peco_opf.desp.probable import DEFAULT_COVERAGE
 from peco_opf.errors import InputError, warn
 from peco_opf.grid import node_of, scale_load, with_storage, without
 from peco_opf.history import Points
@@ -58,6 +59,15 @@ class Interval:
         except Unsolved as unsolved:
             return unsolved
 
+    @property
+    def risk(self) -> float:
+        """The baselines': by default, the share of outcomes that PECO may give up."""
+        if self.study.baselines.risk is not None:
+            return self.study.baselines.risk
+        peco = self.study.peco
+        asked = peco.coverage or DEFAULT_COVERAGE
+        return round(1 - (asked if peco.alpha is None else self.probable.coverage), 12)
+
     def task(self, previous: Solution | None = None) -> Task:
         """What a method is given; `previous` is its answer to a like task. Raises `Unsolved`."""
         if isinstance(self.deterministic, Unsolved):
@@ -67,7 +77,7 @@ class Interval:
             self.points_pu,
             self.probable.distinct,
             self.study.capacity_mw / self.problem.grid.base_mva,
-            risk=round(1 - (self.study.peco.coverage or self.probable.coverage), 12),
+            risk=self.risk,
             deterministic=self.deterministic,
             day=self.day,
             previous=previous,
@@ -112,7 +122,7 @@ def prepare(
         grid,
         site_node=np.array([node_of(grid, site.bus or 0) for site in study.sites]),
         nominal_pu=points.mw.mean(axis=0) / grid.base_mva,
-        curtailable=points.mw.any(axis=0) & study.control.curtailment,
+        curtailable=np.asarray(points.mw.any(axis=0)) & study.control.curtailment,
         optimal_participation=study.control.participation == "optimal",
         droop=study.control.voltage_droop,
     )

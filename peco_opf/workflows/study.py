@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +23,7 @@ from peco_opf.grid import Grid
 from peco_opf.history import DataFile, History, Points, load_history, read_points
 from peco_opf.history.options import Source
 from peco_opf.workflows.settings import (
+    BaselineSettings,
     ControlSettings,
     DayAheadSettings,
     PecoSettings,
@@ -41,6 +46,7 @@ class Study:
     sites: tuple[Site, ...]
     peco: PecoSettings
     control: ControlSettings
+    baselines: BaselineSettings
     day_ahead: DayAheadSettings
     storage: tuple[Storage, ...]
     points: Points | None = None  # either these,
@@ -59,12 +65,31 @@ class Study:
     def capacity_mw(self) -> Floats:
         return np.array([site.capacity_mw for site in self.sites])
 
+    def at_risk(self, risk: float | None) -> Study:
+        """The study with this risk for every baseline, in place of any that it sets; None changes nothing."""
+        if risk is None:
+            return self
+        if not 0 <= risk < 1:
+            raise InputError(f"the risk must be a fraction, at least 0 and below 1, not {risk}")
+        keys = self.baselines.model_dump(exclude={"risk"})
+        keys = {method: {k: v for k, v in knobs.items() if k != "risk"} for method, knobs in keys.items()}
+        return replace(self, baselines=BaselineSettings(risk=risk, **keys))
+
     def read_points(self, source: Source) -> Points:
-        """A table of MW with a column for each of this study's sites."""
-        columns = [site.column for site in self.sites]
-        # Under [history], sites may share a profile and differ in size: their own names tell them apart.
-        columns = [site.name for site in self.sites] if self.history else columns
-        return read_points(source, columns, self.capacity_mw, self.timezone)
+        """A table of the sites' MW, each in the column of its profile; under [history], or of its name."""
+        read = partial(read_points, source, capacities_mw=self.capacity_mw, timezone=self.timezone)
+        names, profiles = [site.name for site in self.sites], [site.column for site in self.sites]
+        if not self.history or names == profiles:
+            return read(profiles)
+        try:
+            return read(names)
+        except InputError as by_name:
+            if len(set(profiles)) < len(profiles):  # sites that share a profile may differ in size
+                raise
+            try:
+                return read(profiles)
+            except InputError as by_profile:
+                raise InputError("\n".join(dict.fromkeys(map(str, (by_name, by_profile))))) from None
 
 
 StudySource = Study | Mapping[str, Any] | str | os.PathLike[str]
@@ -79,17 +104,31 @@ def load_study(study: StudySource, **changes: Any) -> Study:
         changes: keys to replace, such as `load_scale=1.1`. A dict, such as `peco={"coverage": 0.99}`,
             is merged into that table. None removes a key.
     """
+    return load_and_time(study, changes)[0]
+
+
+def load_and_time(study: StudySource, changes: Mapping[str, Any]) -> tuple[Study, float]:
+    """The study, and the seconds that reading its files took."""
     if isinstance(study, Study):
         if changes:
             raise InputError("a loaded study cannot be changed; give its file or dict to load_study again")
-        return study
+        return study, 0.0
     if isinstance(study, Mapping):
         keys, origin, folder = study, Origin(), Path()
     elif isinstance(study, str | os.PathLike):
         (keys, origin), folder = read_toml(Path(study)), Path(study).parent
     else:
         raise InputError(f"a study is a path, a dict or a Study, not a {type(study).__name__}")
-    return _load(validate(_merged(keys, changes), origin, folder), origin, folder)
+    settings = validate(_merged(keys, changes), origin, folder)
+    import_reader_of(settings.case)
+    start = time.perf_counter()
+    return _load(settings, origin, folder), time.perf_counter() - start
+
+
+def import_reader_of(case: object) -> None:
+    """Importing pandapower takes seconds, which are no part of a result's time."""
+    if isinstance(case, str | os.PathLike) and re.search(r"(?i)^pandapower:|\.json$", str(case)):
+        import_module("pandapower.networks")
 
 
 def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -133,6 +172,7 @@ def _load(settings: Settings, origin: Origin, folder: Path) -> Study:
         tuple(sites),
         settings.peco,
         settings.control,
+        settings.baselines,
         settings.day_ahead,
         settings.storage,
     )

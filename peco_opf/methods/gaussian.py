@@ -1,0 +1,17 @@
+"""Chance constraints, one per limit, for normally distributed outcomes (Roald and Andersson, 2018)."""
+
+from scipy.special import ndtri
+
+from peco_opf.methods.linear import Deviations, Spread
+from peco_opf.methods.solving import hold, positive_risk
+from peco_opf.methods.task import Outcome, Task
+
+
+def normal_factor(risk: float) -> float:
+    """The standard deviations that a normal variable exceeds with this chance; never below 0."""
+    return max(-float(ndtri(risk)), 0.0)
+
+
+def gaussian(task: Task) -> Outcome:
+    factor = normal_factor(positive_risk(task))
+    return hold(task, Deviations(Spread.of(task.points_pu), factor), risk=task.risk, factor=factor)

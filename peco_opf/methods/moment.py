@@ -1,0 +1,17 @@
+"""Chance constraints, one per limit, for every distribution with the points' mean and covariance."""
+
+import math
+
+from peco_opf.methods.linear import Deviations, Spread
+from peco_opf.methods.solving import hold, positive_risk
+from peco_opf.methods.task import Outcome, Task
+
+
+def cantelli_factor(risk: float) -> float:
+    """The standard deviations that no distribution exceeds, on one side, with more than this chance."""
+    return math.sqrt((1 - risk) / risk)
+
+
+def moment(task: Task) -> Outcome:
+    factor = cantelli_factor(positive_risk(task))
+    return hold(task, Deviations(Spread.of(task.points_pu), factor), risk=task.risk, factor=factor)

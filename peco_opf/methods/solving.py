@@ -1,0 +1,106 @@
+"""What the baselines share: solving under a rule, the bill for several solves, and splits of the points."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+
+from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.methods.task import Outcome, Task
+from peco_opf.opf.cuts import Cuts, Pairs
+from peco_opf.opf.margins import solve
+from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.opf.rules import EveryPoint, Rule
+from peco_opf.opf.screening import PowerFlow
+
+
+def hold(task: Task, rule: Rule, **facts: object) -> Outcome:
+    """The cheapest dispatch that satisfies a margin rule, with any facts to report. Raises `Unsolved`."""
+    if task.previous is not None:
+        with suppress(Unsolved):  # a verdict must not depend on the start
+            return Outcome(solve(task.problem, rule, task.previous, task.progress), rule, facts)
+    return Outcome(solve(task.problem, rule, task.deterministic, task.progress), rule, facts)
+
+
+def hold_points(task: Task, points_pu: Floats, **facts: object) -> Outcome:
+    """The cheapest dispatch that holds every limit at each of these `(points, sites)`. Raises `Unsolved`."""
+    return hold(task, AtPoints(np.asarray(points_pu, float).reshape(-1, len(task.capacity_pu))), **facts)
+
+
+@dataclass(frozen=True, eq=False)
+class AtPoints:
+    """The rule that holds every limit at some points, which need not be in the data."""
+
+    points_pu: Floats
+
+    def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
+        ids, first = np.unique(point_ids(self.points_pu), return_index=True)
+        kept = kept[np.isin(kept.point, ids)]
+        rule = EveryPoint(self.points_pu[first], np.arange(len(ids)))
+        cuts = rule.cuts(flow, replace(kept, point=np.searchsorted(ids, kept.point)))
+        return replace(cuts, pairs=replace(cuts.pairs, point=ids[cuts.pairs.point]))
+
+
+@dataclass(eq=False)
+class Search:
+    """Several solves of one task, and what they took in all."""
+
+    task: Task
+    solves: int = 0
+    rounds: int = 0
+    solve_s: float = 0.0
+    screen_s: float = 0.0
+
+    def solve(self, rule: Rule, start: Solution | None) -> Solution:
+        self.solves += 1
+        solution = hold(replace(self.task, previous=start), rule).solution
+        self.rounds += solution.rounds
+        self.solve_s += solution.solve_s
+        self.screen_s += solution.screen_s
+        return solution
+
+    def violated(self, solution: Solution) -> Bools:
+        """Which training points the dispatch violates."""
+        began = perf_counter()
+        violated = PowerFlow(self.task.problem, solution.dispatch).screen(self.task.points_pu).violated
+        self.screen_s += perf_counter() - began
+        return violated
+
+    def outcome(self, solution: Solution, rule: Rule, **facts: object) -> Outcome:
+        billed = replace(solution, rounds=self.rounds, solve_s=self.solve_s, screen_s=self.screen_s)
+        return Outcome(billed, rule, {**facts, "solves": self.solves})
+
+
+def allowance(risk: float, count: int) -> int:
+    """How many of `count` points a risk may give up. 0.29 * 100 is under 29 in binary, hence the nudge."""
+    return min(math.floor(risk * count + 1e-9), count - 1)
+
+
+def positive_risk(task: Task) -> float:
+    """The risk, for the methods whose margins grow without bound as it nears 0."""
+    if task.risk <= 0:
+        raise Unsolved(
+            "infeasible", "at a risk of 0 this method's margins are infinite; set [baselines] risk"
+        )
+    return task.risk
+
+
+def held_out(count: int, day: Ints | None, share: float, seed: int) -> Bools:
+    """About this share of two or more points, drawn at random: by whole days, if there are several."""
+    several_days = day is not None and day.min() < day.max()
+    group = np.unique(day, return_inverse=True)[1] if several_days and day is not None else np.arange(count)
+    order = np.random.default_rng(seed).permutation(group.max() + 1)
+    taken = np.cumsum(np.bincount(group)[order])[:-1]
+    return np.isin(group, order[: 1 + np.abs(taken - share * count).argmin()])
+
+
+def point_ids(points_pu: Floats) -> Ints:
+    """Negative numbers for points that are not in the data; equal points get equal ones in every round."""
+    weights = np.random.default_rng(0).integers(2**63, size=points_pu.shape[1], dtype=np.uint64) * 2 + 1
+    bits = np.ascontiguousarray(points_pu + 0.0).view(np.uint64)
+    mixed = ((bits ^ (bits >> 31)) * weights).sum(axis=1)
+    return -2 - (mixed >> 26).astype(np.int64)  # 38 bits, which is what a pair's key has room for
