@@ -8,15 +8,21 @@ import subprocess
 import sys
 import threading
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from datetime import date
+from functools import cache
+from importlib.metadata import PackageNotFoundError
+from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from time import monotonic
 
 import cloudpickle
 import dask
-from distributed import Client, Future, KilledWorker, LocalCluster, wait
+from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed.client import ClosedClientError
 
 import peco_opf
 from peco_opf.errors import InputError, InputWarning, warn
@@ -27,11 +33,12 @@ _LOOPBACK = "127.0.0.1"
 _ANY_PORT = f"{_LOOPBACK}:0"  # Dask always serves its health checks, by default on every interface
 _CONNECT_S = 10
 _PATIENCE_S = 10
+_POLL_S = 0.2
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _ONE_DAY = threading.Lock()  # Ipopt's linear solver cannot run twice in one process
 
-Watch = Callable[[], None]
-"""Called while waiting; raises if waiting is in vain."""
+Watch = Callable[[int], None]
+"""Called now and then with the number of workers; raises if waiting for one is in vain."""
 
 
 def replay_on_cluster(
@@ -39,30 +46,44 @@ def replay_on_cluster(
 ) -> Iterator[tuple[date, bytes]]:
     """Each day and its packed ledger, as they finish. A worker has one day at a time."""
     # Each task carries the plan, so that losing a worker loses nothing that the scheduler cannot redo.
-    parcel, waiting = cloudpickle.dumps(plan), list(reversed(days))
-    running: dict[Future, date] = {}
-    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "10GB"}), ExitStack() as stack:
-        client, watch = stack.enter_context(_connect(scheduler) if scheduler else _local(workers))
-        finished: list[tuple[date, bytes]] = []
-        while waiting or running:
-            room = max(len(client.nthreads()), 1) - len(running)
-            for day in (waiting.pop() for _ in range(min(room, len(waiting)))):
-                running[client.submit(_task, peco_opf.__version__, parcel, day, pure=False)] = day
-            yield from finished
-            finished = []
-            try:
-                done = wait(list(running), timeout=0.2, return_when="FIRST_COMPLETED").done
-            except TimeoutError:
-                watch()
-                continue
-            finished = [(running[future], _collect(future, running.pop(future))) for future in done]
-        yield from finished
+    large_is_fine = dask.config.set({"distributed.admin.large-graph-warning-threshold": "10GB"})
+    with large_is_fine, _connect(scheduler) if scheduler else _local(workers) as (client, watch):
+        try:
+            yield from _farm(client, watch, cloudpickle.dumps(plan), days)
+        except (OSError, CancelledError, ClosedClientError) as error:
+            raise InputError(f"the cluster was lost ({error}); the finished days are kept") from None
+
+
+def _farm(client: Client, watch: Watch, parcel: bytes, days: Sequence[date]) -> Iterator[tuple[date, bytes]]:
+    waiting, running = deque(days), dict[Future, date]()
+    finished: SimpleQueue[Future] = SimpleQueue()
+    while waiting or running:
+        workers = len(client.nthreads())
+        watch(workers)
+        while waiting and len(running) < workers:
+            future = client.submit(_task, _version(), parcel, waiting[0], pure=False)
+            running[future] = waiting.popleft()
+            future.add_done_callback(finished.put)
+        try:
+            future = finished.get(timeout=_POLL_S)
+        except Empty:
+            continue
+        day = running.pop(future)
+        yield day, _collect(future, day)
+
+
+@cache
+def _version() -> str:
+    try:
+        return peco_opf.__version__
+    except PackageNotFoundError:
+        return "from a checkout"
 
 
 def _task(version: str, parcel: bytes, day: date) -> tuple[bytes, list[str]]:
     """Runs on a worker. Its warnings go back with the day."""
-    if version != peco_opf.__version__:
-        raise InputError(f"a worker has peco-opf {peco_opf.__version__}, and this is {version}")
+    if version != _version():
+        raise InputError(f"a worker has peco-opf {_version()}, and this is {version}")
     with _ONE_DAY, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         packed = replay_day(cloudpickle.loads(parcel), day)
@@ -90,9 +111,9 @@ def _connect(address: str) -> Iterator[tuple[Client, Watch]]:
             warn("a worker runs one day at a time; start `dask worker` with --nworkers N --nthreads 1")
         seen = monotonic()
 
-        def watch() -> None:
+        def watch(connected: int) -> None:
             nonlocal seen
-            if client.nthreads():
+            if connected:
                 seen = monotonic()
             elif monotonic() - seen > _PATIENCE_S:
                 warn(f"the cluster at {address} has no workers; waiting for one")
@@ -117,8 +138,8 @@ def _local(workers: int) -> Iterator[tuple[Client, Watch]]:
         stack.enter_context(cluster)
         processes = [stack.enter_context(_worker(cluster.scheduler_address, scratch)) for _ in range(workers)]
 
-        def watch() -> None:
-            if all(process.poll() is not None for process in processes):
+        def watch(connected: int) -> None:
+            if not connected and all(process.poll() is not None for process in processes):
                 raise InputError(
                     f"every worker has ended (exit status {processes[0].returncode}), perhaps for lack of "
                     "memory; the finished days are kept, so run again with fewer --workers"
