@@ -8,8 +8,10 @@ from __future__ import annotations
 import json
 import re
 import sys
+import threading
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
@@ -77,7 +79,8 @@ def status(first: str) -> Iterator[Callable[[str], None]]:
     """Yield a function that shows the stage of a solve: a spinner on a terminal, else a line now and then."""
     screen = console(stderr=True)
     if not screen.is_terminal:
-        yield _now_and_then()
+        with _now_and_then() as log:
+            yield log
         return
     from rich.text import Text
 
@@ -90,7 +93,7 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of (done, total) that shows a batch's progress and the time left."""
     from rich import progress
 
-    screen, log = console(stderr=True), _now_and_then()
+    screen = console(stderr=True)
     bar = progress.Progress(
         progress.TextColumn(what, markup=False),
         progress.BarColumn(),
@@ -109,20 +112,29 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
             left_s = bar.tasks[0].time_remaining
             log(f"{what}: {done} of {total}" + (f", about {left_s:.0f} s left" if left_s else ""))
 
-    with bar if screen.is_terminal else nullcontext():
+    with bar if screen.is_terminal else nullcontext(), _now_and_then() as log:
         yield show_progress
 
 
-def _now_and_then() -> Callable[[str], None]:
-    start = last = time.monotonic()
+@contextmanager
+def _now_and_then() -> Iterator[Callable[[str], None]]:
+    """Yield a function that takes messages, the latest of which is logged every few seconds if it is new."""
+    start, latest, finished = time.monotonic(), deque([""], maxlen=1), threading.Event()
 
-    def log(message: str) -> None:
-        nonlocal last
-        if (now := time.monotonic()) - last >= _QUIET_S:
-            last = now
-            note(f"[{now - start:4.0f} s] {message}")
+    def watch() -> None:
+        logged = ""
+        while not finished.wait(_QUIET_S):
+            if latest[0] != logged:
+                logged = latest[0]
+                note(f"[{time.monotonic() - start:4.0f} s] {logged}")
 
-    return log
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield latest.append
+    finally:
+        finished.set()
+        watcher.join()
 
 
 def print_json(document: Mapping[str, Any]) -> None:

@@ -14,6 +14,7 @@ from peco_opf.grid.model import BranchLimit
 from peco_opf.opf import margins
 from peco_opf.opf.problem import Problem, Unsolved
 from peco_opf.workflows.results import OpfResult
+from peco_opf.workflows.study import import_reader_of
 from peco_opf.workflows.tables import network_tables
 
 
@@ -29,6 +30,7 @@ def solve_opf(
     """
     if branch_limit not in (None, "mva", "current"):
         raise InputError(f"the branch limit must be 'mva' or 'current', not {branch_limit!r}")
+    import_reader_of(case)
     start = time.perf_counter()
     problem = Problem(load_grid(case, branch_limit=branch_limit))
     if progress:

@@ -129,7 +129,7 @@ def _solve_peco(interval: Interval, previous: Solution | None, model: Model | No
 
 def unsolved(interval: Interval, name: str, error: Unsolved) -> Run:
     """The run of a method that found no dispatch."""
-    keys = _about(interval) | {"seconds": {"total": 0.0, "solve": 0.0, "screen": 0.0}}
+    keys: dict[str, Any] = _about(interval) | {"seconds": {"total": 0.0, "solve": 0.0, "screen": 0.0}}
     # The engine counts its points; the user counts rows, some of which may have been left out.
     ids = {str(place): str(row) for place, row in enumerate(interval.points.rows, 1)}
     reason = re.sub(r"(?<=at point )\d+", lambda found: ids.get(found[0], found[0]), error.reason)

@@ -44,19 +44,19 @@ class _Keys(BaseModel):
 
 class HistorySettings(HistoryOptions):
     at: Annotated[str | datetime, BeforeValidator(_moment)] | None = None
-    analogs: Whole = Field(2000, gt=0)
+    analogs: Whole = Field(default=2000, gt=0)
 
 
 class PecoSettings(_Keys):
-    coverage: Number | None = Field(None, gt=0, le=1)
-    alpha: Number | None = Field(None, ge=0, le=1)
-    eta_mw: Number | None = Field(None, ge=0)
-    eta_sd: Number | None = Field(None, ge=0)
+    coverage: Number | None = Field(default=None, gt=0, le=1)
+    alpha: Number | None = Field(default=None, ge=0, le=1)
+    eta_mw: Number | None = Field(default=None, ge=0)
+    eta_sd: Number | None = Field(default=None, ge=0)
     eta_rule: Literal["neighbours", "plug-in", "cross-validation"] | None = None
     scaled: bool = False
     kernel: Literal["ball", "gaussian"] = "ball"
     embedding: Literal["guided", "random", "all"] = "guided"
-    rho: Number = Field(0.95, gt=0, le=1)
+    rho: Number = Field(default=0.95, gt=0, le=1)
     seed: Whole = 0
     r_bar: Whole | None = None
 
@@ -83,12 +83,12 @@ class PecoSettings(_Keys):
 
 class ControlSettings(_Keys):
     participation: Literal["optimal", "proportional"] = "optimal"
-    voltage_droop: Number = Field(0.04, ge=0)
+    voltage_droop: Number = Field(default=0.04, ge=0)
     curtailment: bool = True
 
 
 class RiskKnobs(_Keys):
-    risk: Number | None = Field(None, ge=0, lt=1)
+    risk: Number | None = Field(default=None, ge=0, lt=1)
 
 
 class JointKnobs(RiskKnobs):
@@ -96,20 +96,20 @@ class JointKnobs(RiskKnobs):
 
 
 class GuaranteeKnobs(RiskKnobs):
-    confidence: Number | None = Field(None, gt=0, lt=1)
+    confidence: Number | None = Field(default=None, gt=0, lt=1)
 
 
 class WassersteinKnobs(RiskKnobs):
-    radius_mw: Number | None = Field(None, ge=0)
-    norm: Whole | None = Field(None, ge=1, le=2)
+    radius_mw: Number | None = Field(default=None, ge=0)
+    norm: Whole | None = Field(default=None, ge=1, le=2)
 
 
 class ScenarioKnobs(_Keys):
-    share: Number | None = Field(None, gt=0, le=1)
+    share: Number | None = Field(default=None, gt=0, le=1)
 
 
 class BoxKnobs(_Keys):
-    scale: Number | None = Field(None, ge=0, le=1)
+    scale: Number | None = Field(default=None, ge=0, le=1)
 
 
 class BaselineSettings(RiskKnobs):
@@ -147,7 +147,7 @@ class Site(SiteProfile):
 
 class DayAheadSettings(_Keys):
     outages: DataFile | None = None
-    ramp_per_hour: Number | None = Field(None, gt=0)
+    ramp_per_hour: Number | None = Field(default=None, gt=0)
 
 
 class Storage(_Keys):
@@ -155,14 +155,14 @@ class Storage(_Keys):
     bus: Whole
     power_mw: Number = Field(gt=0)
     energy_mwh: Number = Field(gt=0)
-    charge_efficiency: Number = Field(0.95, gt=0, le=1)
-    discharge_efficiency: Number = Field(0.95, gt=0, le=1)
-    midnight_charge: Number = Field(0.5, ge=0, le=1)
+    charge_efficiency: Number = Field(default=0.95, gt=0, le=1)
+    discharge_efficiency: Number = Field(default=0.95, gt=0, le=1)
+    midnight_charge: Number = Field(default=0.5, ge=0, le=1)
 
 
 class Settings(_Keys):
     case: Any  # a name, a path or a pandapower net
-    load_scale: Number = Field(1.0, gt=0)
+    load_scale: Number = Field(default=1.0, gt=0)
     branches_out: tuple[Annotated[int | str, BeforeValidator(_equipment)], ...] = ()
     branch_limit: Literal["mva", "current"] | None = None
     points: DataFile | None = None

@@ -1,10 +1,12 @@
 import json
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
 
+from peco_opf.cli.console import progress_bar, status
 from tests.cli.running import run
 from tests.workflows.studies import TWO_BUS_COST, TWO_BUS_STUDY, write_two_bus
 
@@ -140,6 +142,18 @@ def test_warnings_go_to_standard_error(folder):
     ran = run("dispatch", "study.toml", "--json")
     assert ran.json["certified"]
     assert ran.err.count("warning: points.csv") == 1
+
+
+def test_a_long_job_logs_its_stage_once(monkeypatch):
+    monkeypatch.setattr("peco_opf.cli.console._QUIET_S", 0.001)
+    monkeypatch.setattr("peco_opf.cli.console.note", (logged := []).append)
+    for display, report in ((status, ["round 1"]), (progress_bar, [2, 5])):
+        with display("days") as progress:
+            before, deadline = len(logged), time.monotonic() + 10
+            progress(*report)
+            while len(logged) == before and time.monotonic() < deadline:
+                time.sleep(0.01)
+    assert [line.partition("] ")[2] for line in logged] == ["round 1", "days: 2 of 5"]
 
 
 def test_names_are_printed_as_they_are(folder):

@@ -139,6 +139,11 @@ def test_a_time_that_the_history_does_not_have(at, message):
         prepare(load_study(ON_HISTORY, history={"at": at}))
 
 
+@pytest.mark.parametrize("column", ["w", "317_WIND_1"])
+def test_other_points_go_by_a_sites_name_or_its_profile(column):
+    assert load_study(ON_HISTORY).read_points(pd.DataFrame({"other": [9], column: [4]})).mw.tolist() == [[4]]
+
+
 def test_a_site_with_no_output_cannot_be_curtailed():
     keys = random_study("pglib:case5_pjm", {"wind": (2, 50), "sun": (3, 50)})
     keys["points"]["sun"] = 0.0
