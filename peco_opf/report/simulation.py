@@ -171,13 +171,16 @@ def _dispatch_figures(run: Simulation) -> list[Figure]:
     colours = [colour for colour in COLOURS if colour != GREEN] + ["#8c510a"]
     for index, (unit, p_mw) in enumerate(run.output_mw.items()):
         colour = GREY if unit == "others" else colours[index % len(colours)]
-        _trace(figure, run, p_mw, name=plot_text(unit), line_color=colour, **stacked)
+        style = {"name": plot_text(unit), "legendgroup": str(index), "line_color": colour, **stacked}
+        _trace(figure, run, p_mw.clip(lower=0), **style)
+        if p_mw.min() < -1e-6:  # what is drawn hangs below the axis
+            _trace(figure, run, p_mw.clip(upper=0), **style | {"stackgroup": "demand", "showlegend": False})
     _trace(figure, run, lead.nominal_mw - lead.curtailed_mw, name="wind and sun", line_color=GREEN, **stacked)
     _trace(figure, run, lead.load_mw, name="load", line_color=INK)
     figure.update_layout(legend_traceorder="normal")
     if run.storage.empty:
         return [figure]
-    stored = _over_time(run, "stored after the interval, MWh", 260)
+    stored = _over_time(run, "stored, MWh", 260)
     for name, rows in run.storage.groupby("name", sort=False):
         _trace(stored, run, rows.set_index("time").energy_mwh, name=plot_text(name))
     return [figure, stored]
@@ -192,7 +195,7 @@ def _reserve_figure(run: Simulation) -> Figure:
 
 
 def _forecast_figure(run: Simulation) -> Figure:
-    figure, lead = _over_time(run, "wind and sun available, MW"), run.lead
+    figure, lead = _over_time(run, "available, MW"), run.lead
     _band(figure, run, lead.low_mw, lead.high_mw, "probable")
     _trace(figure, run, lead.forecast_mw, name="forecast", line_color=BLUE, line_dash="dot")
     _trace(figure, run, lead.actual_mw, name="outcome", line_color=INK)
@@ -211,7 +214,10 @@ def _coverage_figure(run: Simulation) -> Figure:
     _trace(figure, run, so_far(once.coverage), name="promised", line={"color": INK, "dash": "dash"})
     _trace(figure, run, so_far(once.actual_probable), name="outcome was probable", line_color=GREY)
     for method, style in run.styles():
-        _trace(figure, run, so_far(1 - measured.violated[measured.method == method]), line_width=2, **style)
+        # Far below the others, it would flatten them; a click on the legend shows it.
+        hidden = method == "deterministic" and len(run.methods) > 1
+        held = so_far(1 - measured.violated[measured.method == method])
+        _trace(figure, run, held, line_width=2, visible="legendonly" if hidden else True, **style)
     return figure.update_traces(connectgaps=True).update_layout(
         hovermode="x unified", yaxis_hoverformat=".1%"
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
+from peco_opf.report.dispatch import labelled
 from peco_opf.report.page import Tile, render_page
 from peco_opf.report.simulation import Simulation, simulation_sections
 from peco_opf.workflows.simulate.result import SimulateResult, solved_by_all
@@ -76,16 +77,16 @@ def _output_mw(path: Path, method: str) -> pd.DataFrame:
     file = pq.ParquetFile(path)
 
     def day(index: int) -> pd.DataFrame:
-        rows = file.read_row_group(index, ["time", "method", "element", "id", "p_mw"]).to_pandas()
+        rows = file.read_row_group(index, ["time", "method", "element", "id", "name", "p_mw"]).to_pandas()
         rows = rows[rows.method == method]
-        return rows.assign(unit=rows.element + " " + rows["id"].astype(str))
+        return labelled(rows)
 
     days, energy = range(file.num_row_groups), pd.Series(dtype=float)
     for rows in map(day, days):
-        energy = energy.add(rows.p_mw.abs().groupby(rows.unit).sum(), fill_value=0)
+        energy = energy.add(rows.p_mw.abs().groupby(rows.label).sum(), fill_value=0)
     largest = list(energy[energy > 1e-6 * energy.sum()].nlargest(_UNITS_SHOWN).index)
     parts = [
-        rows.p_mw.groupby([rows.time, rows.unit.where(rows.unit.isin(largest), "others")]).sum().unstack()
+        rows.p_mw.groupby([rows.time, rows.label.where(rows.label.isin(largest), "others")]).sum().unstack()
         for rows in map(day, days)
         if len(rows)
     ]

@@ -1,0 +1,131 @@
+"""Day-ahead operation on the bundled history: `python studies/day_ahead.py year|weeks|chain`.
+
+year    April to December on case30_ieee; about 12 minutes on one core
+weeks   a summer and an autumn week on case118_ieee, with `joint`; about 20 minutes
+chain   train on spring, then "random" beside "guided" on a week with outages; about 5 minutes
+
+Each resumes from its folder under --out, where its report.html is too.
+"""
+
+import argparse
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from figures import BLUE, GREY, RED, save
+from theorem_6 import precise_cost, rate, written
+
+import peco_opf
+from peco_opf import desp
+from peco_opf.history import read_outages
+from peco_opf.methods import peco
+from peco_opf.workflows.interval import prepare
+from peco_opf.workflows.run import run_method
+
+HERE = Path(__file__).parent
+CASE30, CASE118, OUTAGES = (HERE / f"day_ahead_{name}" for name in ("30.toml", "118.toml", "outages.csv"))
+SPRING = "2020-03-01", "2020-05-31"
+WEEKS = {"summer": ("2020-07-13", "2020-07-19"), "autumn": ("2020-10-12", "2020-10-18")}
+
+
+def violation_range(rows):
+    """A 95 % interval by resampling whole days, since neighbouring hours fail together."""
+    days = rows.violated.astype(float).groupby(rows.time.dt.date).agg(["sum", "count"]).to_numpy()
+    resampled = days[np.random.default_rng(0).integers(len(days), size=(4000, len(days)))].sum(axis=1)
+    return np.quantile(resampled[:, 0] / resampled[:, 1], [0.025, 0.975]).round(3)
+
+
+def show(name, result):
+    print(f"\n{name}: {result.compared} compared, {result.actual_probable:.1%} of the outcomes probable")
+    print(result.methods.set_index("method").T.to_string(float_format="{:.6g}".format))
+    for method, rows in result.intervals.groupby("method", sort=False):
+        among_probable = rows.violated[rows.actual_probable == 1]
+        print(
+            f"{method}: {rows.violated.sum()} violated, {violation_range(rows)};",
+            f"{among_probable.sum()} of the {among_probable.count()} probable outcomes",
+        )
+    broken = result.read("violations")
+    print(broken.groupby(["method", "unit"]).excess.agg(["count", "median", "max"]).to_string())
+    print(f"seconds: {result.seconds}")
+    for row in result.unsolved.itertuples(index=False):
+        print(*row)
+
+
+def year(out, workers):
+    methods = ["peco", "deterministic"]
+    result = peco_opf.simulate(
+        CASE30, "2020-04-01", "2020-12-31", out / "year", methods=methods, workers=workers
+    )
+    show("April to December", result)
+    rows = result.intervals.query("method == 'peco'")
+    by_month = rows[["violated", "actual_probable"]].astype(float).groupby(rows.time.dt.month).mean()
+    print(by_month.T.round(3).to_string())
+    figure, panel = plt.subplots(figsize=(7, 2.8), layout="constrained")
+    months = pd.to_datetime(by_month.index, format="%m").strftime("%b")
+    panel.bar(months, 100 * (1 - by_month.actual_probable), color=GREY, label="outcome not probable")
+    panel.bar(months, 100 * by_month.violated, 0.45, color=BLUE, label="PECO violated a limit")
+    panel.axhline(5, color=RED, linestyle="--", linewidth=1, label="1 - coverage")
+    panel.set(ylabel="% of the hours", title="case30_ieee, 2020")
+    panel.legend(frameon=False, ncols=3, loc="upper center")
+    panel.margins(y=0.25)
+    save(figure, "day-ahead.png")
+
+
+def weeks(out, workers):
+    methods = ["peco", "joint", "deterministic"]
+    for name, days in WEEKS.items():
+        show(name, peco_opf.simulate(CASE118, *days, out / name, methods=methods, workers=workers))
+
+
+def reaches_the_optimum(study, outages, row):
+    """The simulation's own draw and all the probable points, each solved until 1e-6 can be told."""
+    out = [each for each in outages if each.covers(row.time, study.history.step)]
+    ids = {kind: [each.id for each in out if each.element == kind] for kind in ("branch", "generator")}
+    interval = prepare(study, row.time, branches_out=ids["branch"], generators_out=ids["generator"])
+    drawn = run_method(interval, lambda task: peco.random(task, row.r_bar, row.rho, study.peco.seed))
+    assert drawn.result.data["z"] == row.z and abs(drawn.result.cost / row.cost - 1) < 1e-4
+    return desp.same_cost(
+        precise_cost(interval, drawn), precise_cost(interval, run_method(interval, peco.guided))
+    )
+
+
+def chain(out, workers):
+    model = out / "spring.json"
+    if not model.exists():
+        trained = peco_opf.train(CASE30, *SPRING, per_day=4, workers=workers)
+        print({key: value for key, value in trained.to_dict().items() if key != "importances"})
+        trained.model.save(model)
+    results = {}
+    for name, embedding, given in (
+        ("guided", "guided", None),
+        ("guided-model", "guided", model),
+        ("random", "random", model),
+    ):
+        study = peco_opf.load_study(
+            CASE30, peco={"embedding": embedding}, day_ahead={"outages": OUTAGES.resolve()}
+        )
+        results[name] = peco_opf.simulate(study, *WEEKS["summer"], out / name, model=given, workers=workers)
+        show(name, results[name])
+    rows, outages = results["random"].intervals.query("status == 'optimal'"), read_outages(OUTAGES)
+    by_theorem = [desp.least_z(row.rho, row.distinct_probable, row.r_bar) for row in rows.itertuples()]
+    print(f"\nz is Theorem 6's in {(rows.z == by_theorem).sum()} of {len(rows)} intervals")
+    print(f"z is {(rows.z / rows.distinct_probable).mean():.2%} of the distinct probable points")
+    print(
+        rows.groupby(rows.outages.fillna("none"))[["predicted_r_bar", "r_bar", "support"]]
+        .agg("mean")
+        .to_string()
+    )
+    print(
+        "achieved rho", written(rate([reaches_the_optimum(study, outages, row) for row in rows.itertuples()]))
+    )
+    print("certified", written(rate(rows.certified.to_numpy(bool))))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("run", choices=["year", "weeks", "chain"])
+    parser.add_argument("--out", type=Path, default=Path("out"))
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    {"year": year, "weeks": weeks, "chain": chain}[options.run](options.out, options.workers)
