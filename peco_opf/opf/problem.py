@@ -34,6 +34,13 @@ class Problem:
     def generator_island(self) -> Ints:
         return self.grid.island[self.grid.generators.node]
 
+    def imbalance_row(self, p_limit: Ints) -> Ints:
+        """For generators' P limits: the row of the imbalance that drives each towards its bound."""
+        limits = self.limits
+        return self.generator_island[limits.element[p_limit]] + len(self.grid.reference) * (
+            limits.sign[p_limit] < 0
+        )
+
     @cached_property
     def proportional_participation(self) -> Floats:
         """By P range, summing to 1 in each island; 0 marks the units that can take no part."""

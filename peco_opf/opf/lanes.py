@@ -1,0 +1,156 @@
+"""A SIMD number for compiled code: `WIDTH` doubles that add, multiply and compare as one.
+
+The kernel keeps one point in each lane, so its code reads like the power flow of a single point. Explicit
+vectors stay in registers along a sparse row, which numba's loop vectoriser cannot arrange. LLVM maps them to
+whatever the processor has.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from peco_opf.arrays import Floats
+
+WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INT = ir.IntType(32)
+
+# Without reference counting, passing arrays between kernels is free; in return they may not allocate.
+compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+inlined = njit(inline="always", error_model="numpy", _nrt=False)
+
+
+class _Lanes(types.Type):
+    pass
+
+
+LANES = _Lanes("Lanes")
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+def empty(rows: int) -> Floats:
+    """A `(rows, WIDTH)` array with each row on a cache line of its own."""
+    raw = np.empty((rows + 1) * WIDTH)
+    skip = -raw.ctypes.data % (8 * WIDTH) // 8
+    return raw[skip : skip + rows * WIDTH].reshape(rows, WIDTH)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    if numba_type == LANES:
+        return value
+    scalar = context.cast(builder, value, numba_type, types.float64)
+    first = builder.insert_element(_VECTOR(ir.Undefined), scalar, _INT(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, WIDTH)(None))
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Of row `args[1]` of the array `args[0]`."""
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    if signature.args[0].ndim == 2:
+        data = builder.bitcast(data, _VECTOR.as_pointer())
+    return builder.gep(data, [context.cast(builder, args[1], signature.args[1], types.intp)])
+
+
+@intrinsic
+def get(_: Any, array: Any, row: Any) -> Any:
+    """A row of a C-ordered `(rows, WIDTH)` array, or one number of a flat array in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = builder.load(_address(context, builder, signature, args), align=8)
+        return _as_vector(context, builder, value, LANES if array.ndim == 2 else array.dtype)
+
+    return LANES(array, row), generate
+
+
+@intrinsic
+def put(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """Store lanes, or one number in every lane, as a row of a C-ordered `(rows, WIDTH)` array."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = _as_vector(context, builder, args[2], value)
+        builder.store(vector, _address(context, builder, signature, args), align=8)
+
+    return types.void(array, row, value), generate
+
+
+def _on_vectors(result: Any, operation: Callable[..., Any], operands: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(args, signature.args, strict=True)
+        return operation(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+
+    return result(*operands), generate
+
+
+@intrinsic
+def spread(_: Any, value: Any) -> Any:
+    """One number in every lane."""
+    return _on_vectors(LANES, lambda builder, vector: vector, [value])
+
+
+@intrinsic
+def sqrt(_: Any, value: Any) -> Any:
+    def root(builder: Any, vector: Any) -> Any:
+        function_type = ir.FunctionType(_VECTOR, [_VECTOR])
+        function = cgutils.get_or_insert_function(builder.module, function_type, f"llvm.sqrt.v{WIDTH}f64")
+        return builder.call(function, [vector])
+
+    return _on_vectors(LANES, root, [value])
+
+
+@intrinsic
+def where_above(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then if left > right else otherwise`. NaN is above nothing, and nothing is above it."""
+
+    def select(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", a, b), yes, no)
+
+    return _on_vectors(LANES, select, [left, right, then, otherwise])
+
+
+@intrinsic
+def any_above(_: Any, left: Any, right: Any) -> Any:
+    """Whether `left > right` in any lane."""
+
+    def test(builder: Any, a: Any, b: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return _on_vectors(types.boolean, test, [left, right])
+
+
+def _define(symbol: Callable[..., Any], instruction: str) -> None:
+    """Give lanes an arithmetic operator, with lanes or a number on either side."""
+
+    @type_callable(symbol)
+    def _type(_: Any) -> Any:
+        return lambda left, right: LANES if LANES in (left, right) else None
+
+    def operation(builder: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, instruction)(left, right, flags=["contract"])  # allows fused multiply-add
+
+    for operands in ((LANES, LANES), (LANES, types.Number), (types.Number, LANES)):
+        lower_builtin(symbol, *operands)(_on_vectors(LANES, operation, [])[1])
+
+
+for _symbol, _instruction in {
+    operator.add: "fadd",
+    operator.iadd: "fadd",
+    operator.sub: "fsub",
+    operator.isub: "fsub",
+    operator.mul: "fmul",
+    operator.truediv: "fdiv",
+}.items():
+    _define(_symbol, _instruction)
