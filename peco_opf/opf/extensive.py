@@ -1,0 +1,63 @@
+"""The extensive form of the data-embedded program: one whole AC network for each embedded point."""
+
+from __future__ import annotations
+
+from time import perf_counter
+
+import numpy as np
+
+from peco_opf.arrays import Floats, Ints
+from peco_opf.opf import diagnosis, ipopt
+from peco_opf.opf.limits import Kind
+from peco_opf.opf.network import PRODUCT, Network, add_network
+from peco_opf.opf.nominal import Nominal, add_nominal, cost_unit, minimise_cost
+from peco_opf.opf.problem import NO_POINT, Dispatch, Problem, Solution
+from peco_opf.opf.program import Part, Program
+
+
+def solve_extensive(problem: Problem, points_pu: Floats, rows: Ints, start: Dispatch) -> Solution:
+    """The cheapest dispatch that holds every limit at these rows of the points. Raises `Unsolved`."""
+    began, program = perf_counter(), Program()
+    nominal = add_nominal(Part(program), problem, start, cost_unit(problem), responds=len(rows) > 0)
+    minimise_cost(nominal)
+    networks = {NO_POINT: nominal.network}
+    for row in rows.tolist():
+        networks[row] = add_network(Part(program), problem, start, nominal.share, points_pu[row])
+        _respond(networks[row], nominal)
+    lines = problem.limits.rows(Kind.FLOW, Kind.ANGLE)
+    line_rows = {point: network.hold_exactly("limits", lines) for point, network in networks.items()}
+    try:
+        answer = ipopt.solve(program)
+    except ipopt.NotConverged as failure:
+        raise diagnosis.solver_failed(failure) from None
+
+    dispatch = nominal.dispatch(answer)
+    binding = []
+    for point, network in networks.items():
+        binding += nominal.bound_bindings(network, answer, point)
+        binding += nominal.bindings(lines, point, answer.row_dual[line_rows[point]])
+    # One more MW of load is one more in every network.
+    price = sum(answer.row_dual[network.balance] for network in networks.values()) * nominal.cost_unit
+    cost_per_h = float(problem.grid.cost_per_h(dispatch.p_pu, dispatch.q_pu))
+    return Solution(dispatch, cost_per_h, price, tuple(binding), rows, solve_s=perf_counter() - began)
+
+
+def _respond(network: Network, nominal: Nominal) -> None:
+    """Tie a point's generators to their set-points, by participation and by droop."""
+    problem, part, base = network.problem, network.part, nominal.network
+    units, nodes = problem.grid.generators, problem.grid.nodes
+    imbalance = part.variables("imbalance", -np.inf, np.inf, np.zeros(len(problem.grid.reference)))
+    moves = (units.p_min_pu < units.p_max_pu) | (problem.proportional_participation > 0)
+    rows = part.rows("participation", np.zeros(moves.sum()), 0.0)
+    carried = part.terms(PRODUCT, [nominal.participation[moves], imbalance[problem.generator_island[moves]]])
+    part.add(rows, [network.p[moves], base.p[moves], carried[0]], [[1.0], [-1.0], [-1.0]])
+
+    weight_q, weight_v = problem.droop_weights
+    # Where the bounds already fix what the droop holds, its row would be empty.
+    droops = (weight_v > 0) & ((weight_q > 0) | (nodes.vm_min_pu < nodes.vm_max_pu))
+    row = np.zeros(len(nodes), np.int64)
+    row[droops] = part.rows("droop", np.zeros(droops.sum()), 0.0)
+    here = droops[units.node]
+    for state, sign in ((network, 1.0), (base, -1.0)):
+        part.add(row[units.node[here]], state.q[here], sign * weight_q[units.node[here]])
+        part.add(row[droops], state.vm[droops], sign * weight_v[droops])

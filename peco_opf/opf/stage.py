@@ -1,0 +1,188 @@
+"""One interval's share of one round's program: the nominal network, and cuts in place of the points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.opf.cuts import Cuts, slope_columns
+from peco_opf.opf.limits import Kind
+from peco_opf.opf.network import PRODUCT, SQUARE
+from peco_opf.opf.nominal import (
+    BINDING_DUAL,
+    TYPICAL_PRICE,
+    Nominal,
+    add_nominal,
+    control_values,
+    minimise_cost,
+)
+from peco_opf.opf.problem import NO_POINT, Binding, Dispatch, Problem
+from peco_opf.opf.program import OBJECTIVE, Answer, Part
+
+_LEAST_SLOPE = 1e-3  # smaller ones are left out of the rows,
+_FEW_SLOPES = 5000  # unless there are no more than this many in all
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Of the objective's terms, in its own unit."""
+
+    cost_unit: float  # cost per hour of that unit
+    step: float = 0.0  # per squared pu that the controls move
+    excess: float = 0.0  # per pu by which a cut is exceeded
+
+
+class Stage:
+    """Built into a program, and then read from its answer."""
+
+    def __init__(
+        self, part: Part, problem: Problem, start: Dispatch, held: Ints, cuts: Cuts | None, weights: Weights
+    ) -> None:
+        self.problem, self.held, self.cuts, self.weights = problem, held, cuts, weights
+        units = problem.grid.generators
+        responding = (problem.proportional_participation > 0) & (units.p_min_pu < units.p_max_pu)
+        # The reserve rows imply these units' bounds, and one limit held twice would split its dual.
+        room_pu = 0.0 if cuts is None else 0.1 * responding
+        self.nominal: Nominal = add_nominal(
+            part, problem, start, weights.cost_unit, cuts is not None, room_pu
+        )
+        minimise_cost(self.nominal)
+        self._held_rows = self.nominal.network.hold_exactly("limits", held)
+        if cuts is not None:
+            self._add_reserve(cuts)
+            self._add_cuts(cuts, start)
+            self._add_step_cost(start)
+
+    def _add_reserve(self, cuts: Cuts) -> None:
+        """No participation is negative, so a unit comes nearest its P limits at the extreme imbalances."""
+        problem, network = self.problem, self.nominal.network
+        limits, part = problem.limits, network.part
+        self._extreme_pu = extreme_imbalance_pu(problem, cuts)
+        self._reserve = part.variables("reserve", 0.0, np.inf, self._extreme_pu)
+        limit = limits.rows(Kind.P)
+        self._p_limit = limit = limit[problem.proportional_participation[limits.element[limit]] > 0]
+        unit = limits.element[limit]
+        self._p_side = problem.imbalance_row(limit)
+        self._p_rows = network.hold_exactly("reserve rows", limit)
+        carried = part.terms(PRODUCT, [self.nominal.participation[unit], self._reserve[self._p_side]])
+        part.add(self._p_rows, carried[0])
+
+    def _add_cuts(self, cuts: Cuts, start: Dispatch) -> None:
+        problem, network, pairs = self.problem, self.nominal.network, cuts.pairs
+        limits, part, columns = problem.limits, network.part, slope_columns(problem)
+        kind = limits.kind[pairs.limit]
+        # A flow's row is in squares, so it changes faster than the excess by the flow over its rate.
+        self._gain = np.ones(len(pairs))
+        flows = kind == Kind.FLOW
+        self._gain[flows] = (
+            np.abs(cuts.nominal_pu + cuts.margin_pu)[flows] / limits.bound_pu[pairs.limit[flows]]
+        )
+        dual = np.maximum(part.recalled_duals("cuts", pairs.key), 0.0) * self._gain
+        kept = _significant(problem, cuts, dual, columns)
+        row, control = np.nonzero(kept)
+        slope = cuts.slope[row, control] * self._gain[row]
+        # Priced into the objective, the slopes left out still count in the optimality conditions.
+        part.add(OBJECTIVE, self.nominal.controls[columns], dual @ np.where(kept, 0.0, cuts.slope))
+        shift_pu = np.bincount(row, slope * control_values(start)[columns[control]], len(pairs))
+        self._cut_rows = rows = network.hold("cuts", pairs.limit, pairs.key, cuts.margin_pu, shift_pu)
+        part.add(rows[row], self.nominal.controls[columns[control]], slope)
+        here = kind == Kind.IMBALANCE
+        part.add(rows[here], self._reserve[pairs.limit[here]], -1.0)
+        # Cuts are elastic, since early ones can contradict each other where the true limits do not.
+        self._paid = part.variables("excess paid", 0.0, np.inf, np.zeros(len(pairs)), pairs.key)
+        part.add(rows, self._paid, -1 / self.weights.excess)
+        part.add(OBJECTIVE, self._paid)
+
+    def _add_step_cost(self, start: Dispatch) -> None:
+        """Many controls give the same cost; without this they wander to where the cuts no longer hold."""
+        problem, nominal = self.problem, self.nominal
+        network, holding = nominal.network, problem.droop_weights[1] > 0
+        swing_pu = max(self._extreme_pu.max(), 1e-2)
+        # Participations and shares count by the power that they move, and more: margins bend most in them.
+        moves = (
+            (network.p, start.p_pu, 1.0),
+            (network.q, start.q_pu, 1.0),
+            (network.vm[holding], start.vm_pu[holding], 100.0),
+            (nominal.participation, start.participation, 20 * swing_pu**2),
+            (nominal.share, start.share, 20 * problem.nominal_pu**2),
+        )
+        columns, centre, weight = np.hstack([np.broadcast_arrays(*move) for move in moves])
+        weight *= self.weights.step
+        self._step_cost = columns.astype(np.int64), centre, weight
+        network.part.add(OBJECTIVE, network.part.terms(SQUARE, [self._step_cost[0]], [centre])[0], weight)
+
+    def cut_duals(self, answer: Answer) -> Floats:
+        return answer.row_dual[self._cut_rows]
+
+    def model_error(self, answer: Answer, excess_pu: Floats, extreme_pu: Floats) -> float:
+        """About how far the objective is from where more rounds would take it, given the true excesses.
+
+        Binding cuts promised an excess of 0, so their errors are priced at their duals. The step's own cost
+        counts too, since it held the step back.
+        """
+        assert self.cuts is not None
+        limit, error_pu = self.cuts.pairs.limit, excess_pu.copy()
+        error_pu[: len(extreme_pu)] = extreme_pu - answer.value[self._reserve]
+        dual = self.cut_duals(answer)
+        binds = dual > BINDING_DUAL
+        columns, centre, weight = self._step_cost
+        return float(
+            dual[binds] @ np.abs(error_pu[limit[binds]]) + weight @ (answer.value[columns] - centre) ** 2
+        )
+
+    def cut_excess_pu(self, answer: Answer) -> Floats:
+        """By how much the program chose to exceed each cut."""
+        return np.zeros(0) if self.cuts is None else answer.value[self._paid] / self.weights.excess
+
+    def price_per_pu(self, answer: Answer) -> Floats:
+        """Load changes the margins as well as the nominal balance."""
+        price = self.nominal.price_per_pu(answer)
+        if self.cuts is None:
+            return price
+        dual = (self.cut_duals(answer) * self._gain).astype(np.float32)
+        return price + self.weights.cost_unit * (dual @ self.cuts.load_slope)
+
+    def bindings(self, answer: Answer) -> list[Binding]:
+        nominal = self.nominal
+        found = nominal.bound_bindings(nominal.network, answer)
+        found += nominal.bindings(self.held, NO_POINT, answer.row_dual[self._held_rows])
+        if self.cuts is None:
+            return found
+        pairs, dual = self.cuts.pairs, self.cut_duals(answer)
+        point = np.maximum(pairs.point, NO_POINT)
+        # A unit that carries reserve meets its limit at the extreme point, and any other at the nominal one.
+        extreme = np.full(len(self._reserve), NO_POINT)
+        order = np.argsort(dual)
+        order = order[pairs.limit[order] < len(extreme)]
+        extreme[pairs.limit[order]] = point[order]
+        unit = self.problem.limits.element[self._p_limit]
+        carried_pu = answer.value[nominal.participation[unit]] * answer.value[self._reserve[self._p_side]]
+        at = np.where(carried_pu > 1e-5, extreme[self._p_side], NO_POINT)
+        found += nominal.bindings(self._p_limit, at, answer.row_dual[self._p_rows])
+        return found + nominal.bindings(pairs.limit, point, dual)
+
+
+def extreme_imbalance_pu(problem: Problem, cuts: Cuts) -> Floats:
+    """The size of each island's largest imbalance upward, then downward."""
+    extreme_pu = np.zeros(2 * len(problem.grid.reference))
+    here = cuts.pairs.limit < len(extreme_pu)
+    np.maximum.at(extreme_pu, cuts.pairs.limit[here], cuts.excess_pu(problem)[here])
+    return extreme_pu
+
+
+def _significant(problem: Problem, cuts: Cuts, dual: Floats, columns: Ints) -> Bools:
+    """The slopes to keep in the rows. They are dense, and dense rows slow the factorisation."""
+    units, nodes = problem.grid.generators, problem.grid.nodes
+    free = (problem.proportional_participation > 0) & problem.optimal_participation
+    room = [
+        units.p_max_pu - units.p_min_pu,
+        units.q_max_pu - units.q_min_pu,
+        nodes.vm_max_pu - nodes.vm_min_pu,
+    ]
+    size = np.abs(cuts.slope) * np.minimum(np.concatenate([*room, free, problem.curtailable]), 1.0)[columns]
+    # Voltages and angles move little and cost much, so small slopes matter more there.
+    small = np.isin(problem.limits.kind[cuts.pairs.limit], (Kind.VOLTAGE, Kind.ANGLE))
+    size *= np.maximum(np.where(small, 20.0, 1.0), dual / TYPICAL_PRICE)[:, None]
+    return size > (_LEAST_SLOPE if size.size > _FEW_SLOPES else 1e-9)
