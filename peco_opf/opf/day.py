@@ -116,15 +116,16 @@ class _Ramps:
         rows, names, first = [], [], 0
         for index, (earlier, later) in enumerate(pairwise(periods), 1):
             units, hours = later.problem.grid.generators, later.start_h - earlier.start_h
-            was_at = {name: row for row, name in enumerate(_names(earlier.problem.grid.generators))}
+            before = _names(earlier.problem.grid.generators)
+            was_at = {name: row for row, name in enumerate(before)}
             for row, (name, binds) in enumerate(
                 zip(_names(units), ramps_can_bind(units, hours), strict=True)
             ):
                 if binds and name in was_at:
                     limit_pu = units.ramp_pu_per_h[row] * hours
-                    rows.append((index, first + was_at[name], first + len(was_at) + row, limit_pu))
+                    rows.append((index, first + was_at[name], first + len(before) + row, limit_pu))
                     names.append(name)
-            first += len(was_at)
+            first += len(before)
         table = np.array(rows, np.float64).reshape(-1, 4).T
         period, before, after = table[:3].astype(np.int64)
         return cls(period, before, after, table[3], names)

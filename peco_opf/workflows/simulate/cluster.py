@@ -9,12 +9,13 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from datetime import date
 from functools import cache
 from importlib.metadata import PackageNotFoundError
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from time import monotonic
@@ -31,6 +32,8 @@ from peco_opf.workflows.simulate.plan import Plan
 
 _LOOPBACK = "127.0.0.1"
 _ANY_PORT = f"{_LOOPBACK}:0"  # Dask always serves its health checks, by default on every interface
+_WORKER_OPTIONS = f"""--host {_LOOPBACK} --no-dashboard --dashboard-address {_ANY_PORT}
+    --no-nanny --nthreads 1 --memory-limit 0 --death-timeout 60"""
 _CONNECT_S = 10
 _PATIENCE_S = 10
 _POLL_S = 0.2
@@ -43,7 +46,7 @@ Watch = Callable[[int], None]
 
 def replay_on_cluster(
     plan: Plan, days: Sequence[date], workers: int, scheduler: str | None
-) -> Iterator[tuple[date, bytes]]:
+) -> Generator[tuple[date, bytes], None, None]:
     """Each day and its packed ledger, as they finish. A worker has one day at a time."""
     # Each task carries the plan, so that losing a worker loses nothing that the scheduler cannot redo.
     large_is_fine = dask.config.set({"distributed.admin.large-graph-warning-threshold": "10GB"})
@@ -124,6 +127,7 @@ def _connect(address: str) -> Iterator[tuple[Client, Watch]]:
 @contextmanager
 def _local(workers: int) -> Iterator[tuple[Client, Watch]]:
     """The workers are plain subprocesses: Dask's own would import the caller's script, and run it again."""
+    # A long solve can keep a worker from its heartbeat, so none is given up for silence.
     quiet = {"distributed.worker.profile.enabled": False, "distributed.scheduler.worker-ttl": None}
     with ExitStack() as stack:
         scratch = stack.enter_context(TemporaryDirectory(prefix="peco-opf-", ignore_cleanup_errors=True))
@@ -136,41 +140,37 @@ def _local(workers: int) -> Iterator[tuple[Client, Watch]]:
             silence_logs=logging.CRITICAL,
         )
         stack.enter_context(cluster)
-        processes = [stack.enter_context(_worker(cluster.scheduler_address, scratch)) for _ in range(workers)]
+        log = Path(scratch, "workers.log")
+        processes = [stack.enter_context(_worker(cluster.scheduler_address, log)) for _ in range(workers)]
 
         def watch(connected: int) -> None:
             if not connected and all(process.poll() is not None for process in processes):
+                last = log.read_text(errors="replace").strip().rpartition("\n")[2]
                 raise InputError(
-                    f"every worker has ended (exit status {processes[0].returncode}), perhaps for lack of "
-                    "memory; the finished days are kept, so run again with fewer --workers"
+                    f"every worker has ended (exit status {processes[0].returncode}; the last line of their "
+                    f"log: {last}). The finished days are kept; if memory ran out, give fewer --workers"
                 )
 
         yield stack.enter_context(Client(cluster, set_as_default=False)), watch
 
 
 @contextmanager
-def _worker(scheduler: str, scratch: str) -> Iterator[subprocess.Popen[bytes]]:
+def _worker(scheduler: str, log: Path) -> Iterator[subprocess.Popen[bytes]]:
     """A worker leaves when its scheduler does, so none outlives a killed run. Ctrl-C does not reach it."""
-    command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", scheduler, "--no-nanny"]
-    command += ["--host", _LOOPBACK, "--no-dashboard", "--dashboard-address", _ANY_PORT]
-    command += [
-        "--nthreads",
-        "1",
-        "--memory-limit",
-        "0",
-        "--death-timeout",
-        "60",
-        "--local-directory",
-        scratch,
-    ]
+    command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", scheduler, *_WORKER_OPTIONS.split()]
     environment = {
         **os.environ,
         **_ONE_THREAD,
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "DASK_TEMPORARY_DIRECTORY": str(log.parent),
         "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
     }
-    silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    with subprocess.Popen(command, env=environment, start_new_session=True, **silent) as process:
+    with (
+        log.open("ab") as file,
+        subprocess.Popen(
+            command, stdout=file, stderr=file, env=environment, start_new_session=True
+        ) as process,
+    ):
         try:
             yield process
         finally:

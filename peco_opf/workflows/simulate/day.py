@@ -60,9 +60,11 @@ def _pose(plan: Plan, times: pd.DatetimeIndex, tick: Callable[[], None]) -> list
     start, stores = None, plan.stores
     for time in times:
         tick()
-        out = {"branches_out": plan.out_at(time, "branch"), "generators_out": plan.out_at(time, "generator")}
+        branches, generators = plan.out_at(time, "branch"), plan.out_at(time, "generator")
         try:
-            free = prepare(plan.study, time, storage=True, start=start, **out)
+            free = prepare(
+                plan.study, time, branches_out=branches, generators_out=generators, storage=True, start=start
+            )
         except InputError as error:
             posed.append(Unsolved("failed", str(error)))
             continue

@@ -41,7 +41,8 @@ def record(
         times.to_pydatetime(), intervals, verdicts, deterministic, strict=True
     ):
         add = partial(ledger.add, time=time, method=name)
-        row = _known_beforehand(plan, interval) if interval else {}
+        actual_mw = plan.history.actual_at(time)
+        row = _about(interval, actual_mw) if interval else {}
         if isinstance(reference, Outcome):
             row["deterministic_cost"] = reference.solution.cost_per_h
         if interval and isinstance(verdict, Outcome):
@@ -49,7 +50,7 @@ def record(
             level_pu_h = level_pu_h + plan.step_h * stores.gain_pu(p_pu)
             add("storage", name=names, p_mw=p_pu * base_mva, energy_mwh=level_pu_h * base_mva)
             try:
-                row |= _judge(plan, name, interval, verdict, add)
+                row |= _judge(plan, name, interval, verdict, actual_mw, add)
             except Unsolved as error:
                 verdict = error
         if isinstance(verdict, Unsolved):
@@ -62,15 +63,16 @@ def _outages(plan: Plan, time: pd.Timestamp) -> str | None:
     return "; ".join(each if isinstance(each, str) else f"{element} {each}" for element, each in out) or None
 
 
-def _known_beforehand(plan: Plan, interval: Interval) -> Row:
-    """The interval's own columns, and the real outcome beside them."""
-    grid, probable = interval.problem.grid, interval.probable
-    total_mw, actual_mw = interval.points.mw.sum(axis=1), plan.history.actual_at(interval.time)
+def _about(interval: Interval, actual_mw: Floats | None) -> Row:
+    """The columns that do not depend on the method."""
+    grid, probable, forecast_mw = interval.problem.grid, interval.probable, interval.points.forecast_mw
+    assert forecast_mw is not None
+    total_mw = interval.points.mw.sum(axis=1)
     row = {
         "distinct_probable": len(probable.distinct),
         "coverage": probable.coverage,
         "load_mw": grid.nodes.load_pu.real.sum() * grid.base_mva,
-        "forecast_mw": interval.points.forecast_mw.sum(),
+        "forecast_mw": forecast_mw.sum(),
         "nominal_mw": total_mw.mean(),
         "low_mw": total_mw[probable.mask].min(),
         "high_mw": total_mw[probable.mask].max(),
@@ -80,7 +82,14 @@ def _known_beforehand(plan: Plan, interval: Interval) -> Row:
     return row
 
 
-def _judge(plan: Plan, name: str, interval: Interval, outcome: Outcome, add: Callable[..., None]) -> Row:
+def _judge(
+    plan: Plan,
+    name: str,
+    interval: Interval,
+    outcome: Outcome,
+    actual_mw: Floats | None,
+    add: Callable[..., None],
+) -> Row:
     """Certify a dispatch, meet the real outcome, and enter its tables. Raises `Unsolved`."""
     problem, solution, points = interval.problem, outcome.solution, interval.points
     dispatch, probable = solution.dispatch, interval.probable.mask
@@ -116,7 +125,7 @@ def _judge(plan: Plan, name: str, interval: Interval, outcome: Outcome, add: Cal
         "reserve_down_mw": units["reserve_down_mw"].sum(),
         **_embedding(outcome),
     }
-    if (actual_mw := plan.history.actual_at(interval.time)) is not None:
+    if actual_mw is not None:
         row |= _meet(certificate.flow, actual_mw, tables)
     for table, columns in tables.items():
         add(table, **columns)
