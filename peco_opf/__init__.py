@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from peco_opf.workflows.apply import apply_dispatch as apply_dispatch
     from peco_opf.workflows.check import CheckResult as CheckResult
     from peco_opf.workflows.check import check as check
+    from peco_opf.workflows.compare import CompareResult as CompareResult
+    from peco_opf.workflows.compare import compare as compare
     from peco_opf.workflows.data import DataResult as DataResult
     from peco_opf.workflows.data import read_data as read_data
     from peco_opf.workflows.dispatch import dispatch as dispatch
@@ -30,6 +32,7 @@ _PUBLIC = {
     "errors": ("InputError", "InputWarning"),
     "workflows.apply": ("apply_dispatch",),
     "workflows.check": ("CheckResult", "check"),
+    "workflows.compare": ("CompareResult", "compare"),
     "workflows.data": ("DataResult", "read_data"),
     "workflows.dispatch": ("dispatch",),
     "workflows.init": ("init_study",),

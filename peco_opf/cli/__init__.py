@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import peco_opf
-from peco_opf.cli import check, data, dispatch, init, opf, simulate, train
+from peco_opf.cli import check, compare, data, dispatch, init, opf, simulate, train
 
 app = typer.Typer(
     add_completion=False,
@@ -24,6 +24,7 @@ for command in (
     opf.opf,
     dispatch.dispatch,
     check.check,
+    compare.compare,
     train.train,
     simulate.simulate,
     data.data,

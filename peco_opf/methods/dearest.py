@@ -66,7 +66,7 @@ class Tangent:
         while len(rows) and (left := self.allowed - int(dropped.sum())):
             held = np.argsort(dropped[order], axis=1, kind="stable")[:, : left + 1]
             top, gaps = order[each, held[:, :-1]], -np.diff(added[each, held])
-            # depth[a, point] is the point's place in limit a's tail. A gap closes with the last point above it.
+            # depth[a, point] is the point's place in limit a's tail. A gap closes once all above it go.
             depth = np.full((len(rows), len(dropped)), left)
             depth[each, top] = np.arange(left)
             closes = np.maximum.accumulate(depth[:, top], axis=2)

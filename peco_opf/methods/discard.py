@@ -13,7 +13,7 @@ from peco_opf.methods.dearest import Tangent
 from peco_opf.methods.guarantees import most_discards, scenario_size
 from peco_opf.methods.quantile import AllBut
 from peco_opf.methods.solving import Search, allowance, positive_risk
-from peco_opf.methods.tails import excess_of
+from peco_opf.methods.tails import excess_of, finite
 from peco_opf.methods.task import Outcome, Task
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.problem import Problem, Solution, Unsolved
@@ -119,7 +119,7 @@ class _Chooser:
                 price[binding.limit] += binding.price_per_pu
                 point[binding.limit] = binding.point
         limit, flow = np.flatnonzero(price > 0), PowerFlow(problem, solution.dispatch)
-        excess_pu = np.nan_to_num(excess_of(flow, self.task.points_pu, limit), posinf=1e3)
+        excess_pu = finite(excess_of(flow, self.task.points_pu, limit))
         level_pu = excess_pu[np.arange(len(limit)), point[limit], None]
         added = price[limit, None] * (np.maximum(excess_pu, flow.nominal_excess_pu[limit, None]) - level_pu)
         self.tangents.append(Tangent(solution.cost_per_h, added, self.allowed))

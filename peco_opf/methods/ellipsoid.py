@@ -1,4 +1,4 @@
-"""Robust over an ellipsoid that holds all but the risk of the points (Hong, Huang and Lam, arXiv:1704.04342)."""
+"""Robust over an ellipsoid around all but the risk of the points (Hong, Huang and Lam, 2017)."""
 
 from __future__ import annotations
 

@@ -1,12 +1,14 @@
-"""One risk for every limit, tuned until the joint risk on the points is met (Hou and Roald, arXiv:2005.13428).
+"""One risk for every limit, tuned until the joint risk on the points is met.
 
-Both Gaussian and quantile margins are tuned, and the cheaper dispatch is taken.
+Hou and Roald (arXiv:2005.13428) tune Gaussian margins. Here quantile margins are tuned too, and the cheaper
+dispatch is taken.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from scipy.special import ndtr, ndtri
@@ -22,7 +24,7 @@ from peco_opf.opf.rules import Rule
 
 _STEPS = 12  # of one search
 _TYPICAL_LIMITS = 4  # that share the joint risk, for a first guess
-_UNUSED_RISK = 0.02  # the share of the risk that may be left unused: a fifth of a 2,000-point count's noise
+_UNUSED_RISK = 0.02  # the share of the risk that may be left unused, far less than its sampling error
 _FACTOR_TOLERANCE = 2e-3
 
 
@@ -42,14 +44,19 @@ class _Trial:
     violated: int
 
 
+class _Beaten(Exception):
+    """These margins are still too narrow, and already dearer than a dispatch that met the risk."""
+
+
 def joint(task: Task, margins: str = "both") -> Outcome:
     """`margins` is "gaussian", "quantile" or "both"."""
     tuner = _Tuner(task)
-    for kind in ("gaussian", "quantile") if margins == "both" else (margins,):
-        tuner.tune(kind)
+    for kind in ("quantile", "gaussian") if margins == "both" else (margins,):
+        with suppress(_Beaten):
+            tuner.tune(kind)
     if (best := tuner.cheapest()) is None:
         raise tuner.why_not()
-    factors = {kind: trial.factor for kind in ("gaussian", "quantile") if (trial := tuner.cheapest(kind))}
+    factors = {trial.margins: (tuner.cheapest(trial.margins) or trial).factor for trial in tuner.trials}
     solution = _Tuned(**{**vars(best.solution), "factors": factors})
     facts = {"margins": best.margins, "factor": best.factor, "limit_risk": float(ndtr(-best.factor))}
     return tuner.search.outcome(solution, best.rule, risk=task.risk, **facts)
@@ -62,8 +69,9 @@ def tune(
     most: float,
     snap: Callable[[float], float] = float,
     unused: float = _UNUSED_RISK,
+    tolerance: float = _FACTOR_TOLERANCE,
 ) -> None:
-    """Try factors in [0, most] until one just meets the risk. `risk_at` gives None where there is no dispatch.
+    """Try factors in [0, most] until one just meets the risk. `risk_at` gives None for no dispatch.
 
     This is bisection, but for its steps: the joint risk's own normal factor is nearly linear in each limit's,
     so a secant needs three or four solves where halving needs ten. `snap` rounds to a factor that matters.
@@ -83,7 +91,7 @@ def tune(
             last, aim = (factor, gap), max(factor + min(gap / slope, 1 + factor), 0.0)
         # Where rounding undoes the step, take a longer one.
         steps = (snap(max(factor + (aim - factor) * 1.5**k, 0.0)) for k in range(12))
-        inside = (s for s in (*steps, snap(middle)) if low < s < high and abs(s - factor) > _FACTOR_TOLERANCE)
+        inside = (s for s in (*steps, snap(middle)) if low < s < high and abs(s - factor) > tolerance)
         if (following := next(inside, None)) is None:
             return
         factor = following
@@ -100,6 +108,8 @@ class _Tuner:
     def tune(self, margins: str) -> None:
         task, half_a_point = self.task, 0.5 / self.count
         first = normal_factor(max(task.risk / _TYPICAL_LIMITS, half_a_point))
+        if best := self.cheapest():
+            first = best.factor
         if isinstance(task.previous, _Tuned):
             first = task.previous.factors.get(margins, first)
         most = cantelli_factor(max(task.risk, half_a_point) / len(task.problem.limits))
@@ -124,8 +134,12 @@ class _Tuner:
         except Unsolved as failure:
             self.failure = failure
             return None
-        self.trials.append(_Trial(margins, factor, rule, solution, int(self.search.violated(solution).sum())))
-        return self.trials[-1].violated / self.count
+        violated = int(self.search.violated(solution).sum())
+        self.trials.append(_Trial(margins, factor, rule, solution, violated))
+        best = self.cheapest()
+        if violated > self.allowed and best and best.solution.cost_per_h < solution.cost_per_h:
+            raise _Beaten
+        return violated / self.count
 
     def cheapest(self, margins: str | None = None) -> _Trial | None:
         """Of the trials that met the risk, since the risk need not fall as the factor grows."""

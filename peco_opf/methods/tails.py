@@ -26,6 +26,11 @@ def excess_of(flow: PowerFlow, points_pu: Floats, limit: Ints) -> Floats:
     return np.hstack([chunk.T[limit] for chunk in excess_chunks(flow, points_pu)])
 
 
+def finite(excess_pu: Floats) -> Floats:
+    """For sums and differences: a point with no power flow is far the worst, but not infinitely so."""
+    return np.minimum(excess_pu, 1e3)
+
+
 @dataclass(frozen=True, eq=False)
 class Tails:
     """The limits that the worst points bring near their bounds. No rule on a quantile can need others."""

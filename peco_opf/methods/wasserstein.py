@@ -9,7 +9,7 @@ import numpy as np
 from peco_opf.arrays import Floats
 from peco_opf.methods.linear import Response, outward, unit
 from peco_opf.methods.solving import Search, held_out, point_ids, positive_risk
-from peco_opf.methods.tails import Tails, excess_of
+from peco_opf.methods.tails import Tails, excess_of, finite
 from peco_opf.methods.task import Outcome, Task
 from peco_opf.opf.cuts import Cuts, Pairs, linearise
 from peco_opf.opf.limits import Kind
@@ -74,13 +74,13 @@ class WorstTail:
         room_pu = self.radius_pu / self.risk * np.linalg.norm(response.gain, axis=1)
         tails = Tails.of(flow, self.points_pu, room_pu=room_pu)
         # The power flow gives the margin; its slope is taken at the mean of the tail, moved by the transport.
-        weights = tail_weights(np.nan_to_num(tails.excess_pu, posinf=1e3), self.risk)
+        values_pu = finite(tails.excess_pu)
+        weights = tail_weights(values_pu, self.risk)
         away_pu = tails.points_pu - problem.nominal_pu
         rise = response.rise(tails.limit, away_pu[tails.excess_pu.argmax(axis=1)])
         move_pu = self.transport_pu(rise)
         excess_pu = np.full(len(problem.limits), -np.inf)
-        tail_pu = (weights * np.nan_to_num(tails.excess_pu, posinf=1e3)).sum(axis=1)
-        excess_pu[tails.limit] = tail_pu + (rise * move_pu).sum(axis=1)
+        excess_pu[tails.limit] = (weights * values_pu).sum(axis=1) + (rise * move_pu).sum(axis=1)
         weights *= (rise @ away_pu.T > 0) + 1e-9  # a flow's tail can have both directions: take the worst's
         worst_pu = weights @ tails.points_pu / weights.sum(axis=1, keepdims=True) + move_pu
         near = critical(flow, excess_pu)[tails.limit]
@@ -91,7 +91,7 @@ class WorstTail:
 
 
 def _levelled(flow: PowerFlow, cuts: Cuts, new: Pairs, excess_pu: Floats) -> Cuts:
-    """Shift each limit's cuts together until its new one has the rule's excess, and the earlier ones no more."""
+    """Shift each limit's cuts together until its new one has the rule's excess, and the others no more."""
     limits, limit, own_pu = flow.problem.limits, cuts.pairs.limit, cuts.excess_pu(flow.problem)
     is_new, new_pu = np.isin(cuts.pairs.key, new.key), np.zeros(len(limits))
     new_pu[limit[is_new]] = own_pu[is_new]
@@ -99,8 +99,8 @@ def _levelled(flow: PowerFlow, cuts: Cuts, new: Pairs, excess_pu: Floats) -> Cut
     shift_pu = excess_pu[limit] + np.minimum(above_pu, 0.0) - own_pu
     margin_pu = cuts.margin_pu + shift_pu * outward(limits, limit, cuts.nominal_pu + cuts.margin_pu)
     inside = above_pu <= _OUTSIDE * np.abs(cuts.margin_pu)
-    parts = cuts.nominal_pu, margin_pu, cuts.slope, cuts.load_slope
-    return Cuts(cuts.pairs[inside], *(part[inside] for part in parts))
+    slopes = cuts.slope[inside], cuts.load_slope[inside]
+    return Cuts(cuts.pairs[inside], cuts.nominal_pu[inside], margin_pu[inside], *slopes)
 
 
 def _cross_validated_radius(task: Task, rule: WorstTail, solution: Solution) -> float:
@@ -109,7 +109,7 @@ def _cross_validated_radius(task: Task, rule: WorstTail, solution: Solution) -> 
     flow = PowerFlow(problem, solution.dispatch)
     limit = np.unique(np.array([binding.limit for binding in solution.binding], np.int64))
     limit = limit[problem.limits.kind[limit] != Kind.P]
-    excess_pu = excess_of(flow, task.points_pu, limit)
+    excess_pu = finite(excess_of(flow, task.points_pu, limit))
     rise = rule.response(flow).rise(limit, task.points_pu[excess_pu.argmax(axis=1)] - problem.nominal_pu)
     dual_norm = (rise * rule.steepest(rise)).sum(axis=1)
     excess_pu, dual_norm = excess_pu[dual_norm > 1e-6], dual_norm[dual_norm > 1e-6]

@@ -1,0 +1,173 @@
+"""PECO beside the baselines, all on the same training points and judged on the same unseen ones."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from time import perf_counter
+from typing import Any
+
+import pandas as pd
+
+from peco_opf.errors import InputError
+from peco_opf.history.options import Source
+from peco_opf.methods import METHODS, method_named
+from peco_opf.methods.guarantees import scenario_bound
+from peco_opf.methods.scenario import reproducing_points
+from peco_opf.methods.task import Method
+from peco_opf.opf.margins import Progress
+from peco_opf.opf.problem import Solution
+from peco_opf.workflows.compare.judge import Judge, Verdict
+from peco_opf.workflows.compare.order import in_order
+from peco_opf.workflows.compare.result import CompareResult
+from peco_opf.workflows.compare.split import split
+from peco_opf.workflows.compare.sweep import equal_risk, knob_values, sweep_table
+from peco_opf.workflows.interval import Interval, prepare
+from peco_opf.workflows.run import Run, name_of, require_r_bar, run_method, timed, warm_up
+from peco_opf.workflows.study import StudySource, load_study
+
+Methods = Sequence[str | Method] | Mapping[str, str | Method]
+
+
+def compare(
+    study: StudySource,
+    *,
+    methods: Methods | None = None,
+    test_points: Source | None = None,
+    test_share: float | None = None,
+    seed: int = 0,
+    risk: float | None = None,
+    sweep: bool | Mapping[str, Sequence[float]] = False,
+    at: str | datetime | None = None,
+    progress: Progress | None = None,
+) -> CompareResult:
+    """Dispatch one interval by each method, and judge each by AC power flow at points that none of them saw.
+
+    A method with no dispatch gets a row that says why; only bad input raises (`InputError`).
+
+    Args:
+        study: a TOML file, a dict of the same keys, or what `load_study` returned.
+        methods: by default all. Names, or your own functions from `Task` to `Outcome`; a dict names them.
+        test_points: a file or DataFrame of MW with a column per site. Without it, some points are held out.
+        test_share: of the study's points to hold out, by default 0.3; by whole days where they have times.
+        seed: of that split.
+        risk: every baseline's, in place of the study's.
+        sweep: also vary each method's knob. A dict gives the values, for only the methods that it names.
+        at: the interval, in place of the study's.
+        progress: called with a few words on each stage.
+    """
+    chosen = _named(methods)
+    values = knob_values(chosen, sweep)
+    study = load_study(study).at_risk(risk)
+    if "peco" in chosen.values():
+        require_r_bar(study, None)
+    stage = _Stage(progress)
+    warm_up(progress)
+    training, test, how = split(study, at, test_points, test_share, seed)
+    began = perf_counter()
+    interval = prepare(study, at, points=training, progress=stage)
+    runs = _run_all(interval, chosen, perf_counter() - began, stage)
+    judge = Judge(interval, test)
+    verdicts = {name: judge.verdict(run.outcome.solution) for name, run in runs.items() if run.outcome}
+    rows = [_row(interval, run, chosen[name], verdicts.get(name)) for name, run in runs.items()]
+    summary = pd.DataFrame(rows).reindex(columns=_COLUMNS).astype(_WHOLE)
+    least = next(iter(runs.values())).result.deterministic_cost
+    swept = sweep_table(judge, chosen, runs, values, least, stage.enter) if values else pd.DataFrame()
+    return CompareResult(
+        case=interval.problem.grid.name,
+        time=interval.time,
+        risk=interval.risk,
+        deterministic_cost=least,
+        split=how,
+        training_points=len(training.mw),
+        test_points=len(test.mw),
+        probable_test_points=int(judge.probable.sum()),
+        independent=training.times is None and test.times is None,
+        methods=summary,
+        violations_by_kind=_stacked({name: verdict.by_kind for name, verdict in verdicts.items()}),
+        violations_by_limit=_stacked({name: verdict.by_limit for name, verdict in verdicts.items()}),
+        sweep=swept,
+        equal_risk=equal_risk(swept, summary) if values else pd.DataFrame(),
+        outcomes=judge.outcomes(runs, verdicts),
+        points_mw=judge.points_mw(),
+        results={name: run.result for name, run in runs.items()},
+    )
+
+
+_COLUMNS = (
+    *("method", "status", "cost", "premium", "realised_cost", "curtailed_mw", "certified"),
+    *("training_violation", "test_violation", "test_violation_upper", "probable_violation"),
+    *("limit_violation", "no_power_flow"),
+    *("likeliest_violated_point", "likeliest_violated_probability", "likeliest_violated_rank"),
+    *("seconds", "scenario_bound", "scenario_support", "reason"),
+)
+_WHOLE = dict.fromkeys(("no_power_flow", "likeliest_violated_point", "scenario_support"), "Int64")
+
+
+@dataclass
+class _Stage:
+    """Progress that says which method it is about."""
+
+    progress: Progress | None
+    name: str = "deterministic"
+
+    def __call__(self, text: str) -> None:
+        if self.progress:
+            self.progress(f"{self.name}: {text}")
+
+    def enter(self, name: str) -> None:
+        self.name = name
+        self("solving")
+
+
+def _named(methods: Methods | None) -> dict[str, str | Method]:
+    if methods is None or isinstance(methods, str):
+        methods = list(METHODS) if methods is None else [methods]
+    given = methods.items() if isinstance(methods, Mapping) else ((name_of(each), each) for each in methods)
+    named: dict[str, str | Method] = {}
+    for name, method in given:
+        if not callable(method):
+            method_named(str(method))
+        if named.setdefault(str(name), method) != method:
+            raise InputError(f"two methods are called {name!r}; give a dict that names them")
+    if not named:
+        raise InputError("there are no methods to compare")
+    return named
+
+
+def _run_all(
+    interval: Interval, methods: Mapping[str, str | Method], choosing_s: float, stage: _Stage
+) -> dict[str, Run]:
+    """Each method's time includes the deterministic OPF, and PECO's the choice of the probable points too."""
+    began = perf_counter()
+    deterministic = interval.deterministic
+    shared_s, runs = perf_counter() - began, {}
+    for name, method in methods.items():
+        stage.enter(name)
+        run = run_method(interval, method, name=name)
+        total_s = run.result.seconds["total"] + shared_s + choosing_s * (method == "peco")
+        runs[name] = replace(run, result=timed(run.result, total_s))
+    return in_order(interval, methods, runs, stage.enter) if isinstance(deterministic, Solution) else runs
+
+
+def _row(interval: Interval, run: Run, method: str | Method, verdict: Verdict | None) -> dict[str, Any]:
+    result = run.result
+    row = {
+        key: getattr(result, key) for key in ("method", "status", "cost", "premium", "certified", "reason")
+    }
+    row["seconds"] = result.seconds["total"]
+    if run.outcome is None or verdict is None:
+        return row
+    row["training_violation"] = result.data["violated"] / result.data["points"]
+    if method == "scenario" and (rows := reproducing_points(interval.task(), run.outcome)) is not None:
+        row["scenario_support"] = len(rows)
+        row["scenario_bound"] = scenario_bound(len(rows), result.data["scenarios"])
+    return row | verdict.figures
+
+
+def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    if not tables:
+        return pd.DataFrame()
+    filled = {name: table for name, table in tables.items() if len(table)} or tables
+    return pd.concat(filled, names=["method"]).reset_index(0).reset_index(drop=True)

@@ -1,0 +1,144 @@
+"""What a full AC power flow at each test point says of a dispatch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from peco_opf.arrays import Bools, Floats
+from peco_opf.history import Points
+from peco_opf.methods.guarantees import clopper_pearson
+from peco_opf.methods.tails import excess_chunks
+from peco_opf.opf.limits import VIOLATION_PU, Kind
+from peco_opf.opf.problem import Dispatch, Solution
+from peco_opf.opf.screening import PowerFlow, Screen
+from peco_opf.workflows.certificate import NO_POWER_FLOW, violations
+from peco_opf.workflows.interval import Interval
+from peco_opf.workflows.run import Run
+
+_KINDS = {
+    Kind.P: "generator P",
+    Kind.Q: "bus Q",
+    Kind.VOLTAGE: "voltage",
+    Kind.FLOW: "branch flow",
+    Kind.ANGLE: "angle",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    figures: dict[str, Any]  # for the method's row
+    violated: Bools  # (test points,)
+    by_kind: pd.DataFrame
+    by_limit: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """The test points of an interval. Its training points say which of them are probable."""
+
+    interval: Interval
+    test: Points
+
+    @cached_property
+    def points_pu(self) -> Floats:
+        return self.test.mw / self.interval.problem.grid.base_mva
+
+    @cached_property
+    def probable(self) -> Bools:
+        return self.interval.probable.contains(self.test.mw)
+
+    @cached_property
+    def probability(self) -> Floats:
+        return self.interval.probable.probability(self.test.mw)
+
+    def rates(self, solution: Solution) -> dict[str, Any]:
+        return self._rates(PowerFlow(self.interval.problem, solution.dispatch).screen(self.points_pu))
+
+    def verdict(self, solution: Solution) -> Verdict:
+        problem, dispatch = self.interval.problem, solution.dispatch
+        flow = PowerFlow(problem, dispatch)
+        screen = flow.screen(self.points_pu)
+        figures = {
+            "realised_cost": self._realised_cost(dispatch, screen),
+            "curtailed_mw": float(self.test.mw.mean(axis=0) @ (1 - dispatch.share).clip(0)),
+            "limit_violation": screen.count.max() / len(self.points_pu),
+            "no_power_flow": int((~screen.solved).sum()),
+            **self._rates(screen),
+            **self._likeliest(screen.violated),
+        }
+        by_limit = violations(problem.limits, screen, self.test.rows)
+        by_limit.insert(2, "violation", by_limit.points / len(self.points_pu))
+        return Verdict(figures, screen.violated, self._by_kind(flow, screen.solved), by_limit)
+
+    def _rates(self, screen: Screen) -> dict[str, Any]:
+        violated = screen.violated
+        return {
+            "test_violation": float(violated.mean()),
+            "test_violation_upper": clopper_pearson(int(violated.sum()), len(violated)),
+            "probable_violation": float(violated[self.probable].mean()) if self.probable.any() else np.nan,
+        }
+
+    def _realised_cost(self, dispatch: Dispatch, screen: Screen) -> float:
+        """The mean over the points that have a power flow, with each unit's part of the imbalance."""
+        problem, imbalance_pu = self.interval.problem, screen.imbalance_pu[screen.solved]
+        if not len(imbalance_pu):
+            return np.nan
+        total = 0.0
+        for some_pu in np.array_split(imbalance_pu, -(-len(imbalance_pu) // 2000)):
+            p_pu = dispatch.p_pu + dispatch.participation * some_pu[:, problem.generator_island]
+            total += problem.grid.cost_per_h(p_pu, np.broadcast_to(dispatch.q_pu, p_pu.shape)).sum()
+        return total / len(imbalance_pu)
+
+    def _likeliest(self, violated: Bools) -> dict[str, Any]:
+        """The most probable violated point. Its rank is the share of the test points that are less so."""
+        if not violated.any():
+            return {}
+        row = np.flatnonzero(violated)[self.probability[violated].argmax()]
+        return {
+            "likeliest_violated_point": self.test.rows[row],
+            "likeliest_violated_probability": self.probability[row],
+            "likeliest_violated_rank": float((self.probability < self.probability[row]).mean()),
+        }
+
+    def _by_kind(self, flow: PowerFlow, solved: Bools) -> pd.DataFrame:
+        """How often a limit of each kind is exceeded, and by how much the worst one is at those points."""
+        limits, count = flow.problem.limits, len(solved)
+        kinds = {name: rows for kind, name in _KINDS.items() if len(rows := limits.rows(kind))}
+        worst = [
+            [chunk[:, rows].max(axis=1) for rows in kinds.values()]
+            for chunk in excess_chunks(flow, self.points_pu)
+        ]
+        found: list[tuple[Any, ...]] = []
+        for (name, rows), excess_pu in zip(kinds.items(), np.hstack(worst), strict=True):
+            unit, per_pu = limits.unit(rows[0])
+            if len(excess := per_pu * excess_pu[solved & (excess_pu > VIOLATION_PU)]):
+                found.append((name, len(excess), len(excess) / count, excess.mean(), excess.max(), unit))
+        if failed := int((~solved).sum()):
+            found.append((NO_POWER_FLOW, failed, failed / count, np.nan, np.nan, ""))
+        return pd.DataFrame(
+            found, columns=["kind", "points", "violation", "mean_excess", "max_excess", "unit"]
+        )
+
+    def points_mw(self) -> pd.DataFrame:
+        """The training points, then the test points."""
+        names = [site.name for site in self.interval.study.sites]
+        return pd.DataFrame(np.vstack([self.interval.points.mw, self.test.mw]), columns=names)
+
+    def outcomes(self, runs: Mapping[str, Run], verdicts: Mapping[str, Verdict]) -> pd.DataFrame:
+        """The same rows: which are probable, and which each method violates."""
+        training, probable = self.interval.points, self.interval.probable
+        columns = {
+            "set": ["training"] * len(training.rows) + ["test"] * len(self.test.rows),
+            "point": np.append(training.rows, self.test.rows),
+            "probable": np.append(probable.mask, self.probable),
+            "probability": np.append(probable.probability(), self.probability),
+        }
+        for name, verdict in verdicts.items():
+            columns[f"violated_by_{name}"] = np.append(runs[name].result.outcomes.violated, verdict.violated)
+        return pd.DataFrame(columns)

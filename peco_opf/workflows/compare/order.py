@@ -1,0 +1,82 @@
+"""Costs order as the feasible sets do. Where a local optimum inverts that, solve again from the other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from peco_opf.methods.task import Method, Outcome
+from peco_opf.opf.margins import Progress
+from peco_opf.workflows.interval import Interval
+from peco_opf.workflows.results import DispatchResult
+from peco_opf.workflows.run import Run, certify, run_method, timed
+
+_NOISE = 5e-6  # of the cost: the rounds stop at about this, and the order is promised within twice it
+
+# Tightest first: a method, those that ask more, and any proof that their dispatch meets its demands.
+_NESTED: list[tuple[str, tuple[str, ...], Callable[[DispatchResult], bool] | None]] = [
+    ("data-box", ("box",), None),
+    ("scenario", ("box", "data-box"), lambda result: result.certified and not result.data["violated"]),
+    ("peco", ("box", "data-box", "scenario"), lambda result: result.certified),
+    ("discard", ("scenario", "joint"), None),
+    ("quantile", ("scenario", "joint", "discard"), None),
+]
+
+
+def in_order(
+    interval: Interval, methods: Mapping[str, str | Method], runs: Mapping[str, Run], enter: Progress
+) -> dict[str, Run]:
+    runs, name_of = dict(runs), {method: name for name, method in methods.items() if isinstance(method, str)}
+    for method, tighter, meets in _NESTED:
+        rivals = [runs[name_of[other]] for other in tighter if other in name_of]
+        rivals = [run for run in rivals if run.outcome and (meets is None or meets(run.result))]
+        if method in name_of and rivals and _dearer(runs[name_of[method]], rival := min(rivals, key=_cost)):
+            enter(name := name_of[method])
+            runs[name] = _again(interval, method, runs[name], rival, may_take=meets is not None)
+    return _on_least_deterministic_cost(interval, runs, name_of.get("deterministic"))
+
+
+def _cost(run: Run) -> float:
+    return float("inf") if run.result.cost is None else run.result.cost
+
+
+def _dearer(run: Run, other: Run) -> bool:
+    return _cost(run) > _cost(other) + _NOISE * abs(_cost(other))
+
+
+def _again(interval: Interval, method: str, run: Run, rival: Run, may_take: bool) -> Run:
+    """The better of the run and a second one from the rival's dispatch; or else that dispatch itself."""
+    assert rival.outcome is not None
+    name, start = run.result.method, rival.outcome.solution
+    if method == "deterministic":
+        again = run_method(replace(interval, start=start), method, name=name)
+        start = replace(
+            start, dispatch=replace(start.dispatch, participation=interval.problem.proportional_participation)
+        )
+    else:
+        again = run_method(interval, method, name=name, previous=start)
+    total_s = run.result.seconds["total"] + again.result.seconds["total"]
+    best = min(run, again, key=_cost)
+    if may_take and _dearer(best, rival):
+        own = best.outcome or Outcome(start)
+        best = certify(interval, name, replace(own, solution=start))
+    data = best.result.data if best is run else {**best.result.data, "restarted_from": rival.result.method}
+    return replace(best, result=timed(replace(best.result, data=data), total_s))
+
+
+def _on_least_deterministic_cost(
+    interval: Interval, runs: dict[str, Run], name: str | None
+) -> dict[str, Run]:
+    """Every dispatch holds the nominal point, so none may be cheaper than the deterministic one."""
+    own, cheapest = (
+        runs[name] if name else run_method(interval, "deterministic"),
+        min(runs.values(), key=_cost),
+    )
+    if not _dearer(own, cheapest):
+        return runs
+    own = _again(interval, "deterministic", own, cheapest, may_take=True)
+    runs |= {name: own} if name else {}
+    return {
+        name: replace(run, result=replace(run.result, deterministic_cost=_cost(own)))
+        for name, run in runs.items()
+    }

@@ -1,0 +1,93 @@
+"""What `compare` returns, and its words for the terminal and the page."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from peco_opf.history import format_time
+from peco_opf.report.comparison import comparison_sections
+from peco_opf.report.page import Tile, render_page
+from peco_opf.workflows.compare.split import Split
+from peco_opf.workflows.results import DispatchResult, Result, table
+
+_SPLITS = {"given": "given apart", "days": "held out by whole days", "points": "held out at random"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CompareResult(Result):
+    """Violations and premiums are fractions. `results` has each method's dispatch, by its name."""
+
+    case: str
+    time: pd.Timestamp | None
+    risk: float
+    deterministic_cost: float | None
+    split: Split
+    training_points: int
+    test_points: int
+    probable_test_points: int
+    independent: bool  # false where the points have times: limits and bounds are then only indicative
+    methods: pd.DataFrame = table()  # a row per method
+    violations_by_kind: pd.DataFrame = table()
+    violations_by_limit: pd.DataFrame = table()
+    sweep: pd.DataFrame = table()  # a row per method and value of its knob
+    equal_risk: pd.DataFrame = table()
+    outcomes: pd.DataFrame = table(in_json=False)  # a row per training point, then per test point
+    points_mw: pd.DataFrame = table(in_json=False)  # the same rows, a column per site
+    results: Mapping[str, DispatchResult] = field(repr=False, metadata={"in_json": False})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. Each method's row carries its dispatch as `result`."""
+        document = super().to_dict()
+        for row in document["methods"]:
+            row["result"] = self.results[row["method"]].to_dict()
+        return document
+
+    def _json_name(self) -> str:
+        return "compare.json"
+
+    def _page(self) -> str:
+        deciding = {name: result.data.get("support", []) for name, result in self.results.items()}
+        sections = comparison_sections(self._tables(), deciding, caveat(self))
+        return render_page(title(self), setting(self), sections, _tiles(self))
+
+
+def title(result: CompareResult) -> str:
+    count, when = len(result.methods), f" at {format_time(result.time)}" if result.time else ""
+    return f"{result.case}{when}, {count} method{'s' * (count > 1)}"
+
+
+def setting(result: CompareResult) -> str:
+    return (
+        f"Fitted on {result.training_points:,} points, the baselines at a risk of {100 * result.risk:.3g} %. "
+        f"Judged by AC power flow on {result.test_points:,} others ({_SPLITS[result.split]}), "
+        f"{result.probable_test_points:,} of them probable. Costs are per hour, and are local optima."
+    )
+
+
+def caveat(result: CompareResult) -> str:
+    if result.independent:
+        return "Limits and bounds assume independent points."
+    return "Neighbouring hours are not independent, so limits and bounds are indicative."
+
+
+def _tiles(result: CompareResult) -> list[Tile]:
+    solved = result.methods[result.methods.status == "optimal"].sort_values("cost", kind="stable")
+
+    def first(label: str, rows: pd.DataFrame) -> list[Tile]:
+        return [
+            Tile(label, row.method, f"premium {row.premium:z.3%}; violates {row.test_violation:.1%}")
+            for row in rows.head(1).itertuples()
+        ]
+
+    if solved.empty:
+        return []
+    return [
+        Tile("With a dispatch", f"{len(solved)} of {len(result.methods)}", "methods"),
+        *first("Cheapest within the risk, on the test points", solved[solved.test_violation <= result.risk]),
+        *first("Cheapest that holds every probable training point", solved[solved.certified]),
+        *first("Cheapest that violates least", solved[solved.test_violation == solved.test_violation.min()]),
+    ]
