@@ -15,6 +15,8 @@ from peco_opf.opf.rules import critical
 from peco_opf.opf.screening import PowerFlow
 
 _EVERY_CORNER_UP_TO = 10  # sites
+_CLIMBS = 2  # steps in a round from each limit's worst point to a worse neighbour
+_MOST_NEIGHBOURS = 3000
 
 
 def box(task: Task, scale: float = 1.0) -> Outcome:
@@ -42,7 +44,7 @@ def _over(task: Task, low_pu: Floats, high_pu: Floats, scale: float) -> Outcome:
 class WholeBox:
     """The rule that holds every limit, by AC power flow, at a box's corners and at some points inside it.
 
-    The inner points are there because a voltage can peak between the corners.
+    A voltage can peak between the corners, so each limit's worst point is then searched for from there.
     """
 
     low_pu: Floats
@@ -51,7 +53,23 @@ class WholeBox:
 
     def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
         earlier_pu = kept.point_pu.clip(self.low_pu, self.high_pu)
-        return AtPoints(np.vstack([earlier_pu, self._corners(flow), self.inside_pu])).cuts(flow, kept)
+        points_pu = np.vstack([earlier_pu, self._corners(flow), self.inside_pu])
+        for _ in range(_CLIMBS):
+            screen = flow.screen(points_pu)
+            if not screen.solved.all():
+                break
+            limit = np.flatnonzero(critical(flow, screen.worst_pu))
+            worst = screen.worst_point[limit[np.argsort(-screen.worst_pu[limit])]]
+            worst_pu = points_pu[list(dict.fromkeys(worst))]
+            points_pu = np.vstack([earlier_pu, worst_pu, self._neighbours(worst_pu)])
+        return AtPoints(points_pu).cuts(flow, kept)
+
+    def _neighbours(self, points_pu: Floats) -> Floats:
+        """The first of these points, each with one site moved to either end of its range or to the middle."""
+        sites = len(self.low_pu)
+        levels_pu = np.linspace(self.low_pu, self.high_pu, 3)[:, None]
+        first_pu = points_pu[: max(1, _MOST_NEIGHBOURS // (3 * sites)), None, None]
+        return np.unique(np.where(np.eye(sites, dtype=bool), levels_pu, first_pu).reshape(-1, sites), axis=0)
 
     def _corners(self, flow: PowerFlow) -> Floats:
         """All of them if they are few; else those at which the linear response nears a limit."""

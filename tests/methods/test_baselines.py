@@ -121,7 +121,7 @@ def test_wasserstein_holds_each_cvar_and_cross_validates_a_radius(task):
 @pytest.mark.parametrize("every_corner_up_to", [10, 0])
 def test_box_holds_at_every_corner_and_between_them(task, monkeypatch, every_corner_up_to):
     monkeypatch.setattr(box, "_EVERY_CORNER_UP_TO", every_corner_up_to)
-    shares = np.vstack([list(product([0, 1], repeat=3)), np.random.default_rng(0).random((30, 3))])
+    shares = np.vstack([list(product([0, 0.5, 1], repeat=3)), np.random.default_rng(0).random((10, 3))])
     states = plain_states(task.problem, METHODS["box"](task).solution.dispatch, shares * task.capacity_pu)
     assert max(state.excess_pu for state in states) < VIOLATION_PU
 

@@ -19,7 +19,7 @@ from peco_opf.opf.margins import Progress
 from peco_opf.opf.problem import Solution, Unsolved
 from peco_opf.workflows.compare.judge import Judge
 from peco_opf.workflows.interval import Interval
-from peco_opf.workflows.run import Run
+from peco_opf.workflows.run import Run, unsolved
 
 RISK_LEVELS = (0.01, 0.02, 0.05, 0.1)
 # Each range is meant to span joint risks from under 1 % to over 10 %. A user's own method gets `joint`'s.
@@ -86,18 +86,15 @@ def _rows(
     own = _own_value(interval, method, knob)
     for value in sorted({own, *values}):
         row = {"method": name, "knob": knob, "value": value}
-        try:
-            if value != own:
-                enter(f"{name}, {knob} {value:g}")
+        result, solution = run.result, run.outcome.solution if run.outcome else None
+        if value != own:
+            enter(f"{name}, {knob} {value:g}")
+            try:
                 solution = _solve(interval, method, knob, value)
-            elif run.outcome is None:
-                raise Unsolved(
-                    "failed" if run.result.status == "failed" else "infeasible", run.result.reason or ""
-                )
-            else:
-                solution = run.outcome.solution
-        except Unsolved as error:
-            yield row | {"status": error.status, "reason": error.reason}
+            except Unsolved as error:
+                result, solution = unsolved(interval, name, error).result, None
+        if solution is None:
+            yield row | {"status": result.status, "reason": result.reason}
         else:
             yield row | {"status": "optimal", "cost": solution.cost_per_h} | judge.rates(solution)
 
