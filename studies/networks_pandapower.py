@@ -76,9 +76,7 @@ def confirm_dispatch() -> None:
         f"pandapower's worst excess at the {probable.sum()} probable points: {theirs[probable].max():.1e} pu"
     )
     ours = result.outcomes.violated.to_numpy()
-    print(
-        f"violated of {len(ours)}: {ours.sum()} by us, {(theirs > 1e-4).sum()} by pandapower, {(ours & (theirs > 1e-4)).sum()} by both"
-    )
+    print(pd.crosstab(ours, theirs > 1e-4, rownames=["violated by us"], colnames=["by pandapower"]))
 
 
 def run_other_commands() -> None:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from peco_opf.arrays import Bools, Floats
+from peco_opf.arrays import Floats
 from peco_opf.errors import InputError, warn
 from peco_opf.grid.model import Grid
 
@@ -30,7 +31,7 @@ class Faults:
     source: str
     found: list[str] = field(default_factory=list)
 
-    def add(self, element: str, ids: Any, bad: Bools, cause: str, *values: Any) -> None:
+    def add(self, element: str, ids: Any, bad: ArrayLike, cause: str, *values: Any) -> None:
         """Note the bad rows. `cause` is formatted with the first bad row's entry in each of `values`."""
         rows = np.flatnonzero(bad)
         if len(rows):

@@ -110,8 +110,8 @@ class Costs:
         cost = np.polynomial.polynomial.polyval(output_pu, self.polynomial.T, tensor=False)
         lines = self.line_slope * output_pu[..., self.line_generator] + self.line_intercept
         largest = np.full(output_pu.shape, -np.inf)
-        np.maximum.at(largest, (..., self.line_generator), lines)
-        return cost + np.where(np.isneginf(largest), 0.0, largest)
+        np.maximum.at(largest.T, self.line_generator, lines.T)
+        return np.where(np.isneginf(largest), cost, cost + largest)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Judge our results by pandapower's own power flow. The tests and studies/networks_pandapower.py share this."""
+"""Judge our results by pandapower's own power flow, for the tests and studies/networks_pandapower.py."""
 
 import numpy as np
 

@@ -54,6 +54,13 @@ def test_the_net_is_left_unchanged_and_its_file_reads_the_same(tmp_path):
     assert_same_grid(load_grid("net.json", tmp_path), grid)
 
 
+def test_columns_that_editing_left_as_objects():
+    net = sample_net()
+    for element in "bus", "line", "trafo", "ext_grid", "gen", "load", "switch":
+        net[element] = net[element].astype(object)
+    assert_same_grid(load_grid(net), load_grid(sample_net()))
+
+
 def test_buses_keep_their_indices_and_names():
     grid = load_grid(sample_net())
     assert grid.buses.id.tolist() == [7, 3, 50, 51, 52, 53, 54, 60, 70]

@@ -14,7 +14,7 @@ from peco_opf.grid.matpower.case import Case, Table
 from peco_opf.grid.matpower.columns import BUS_TYPES
 from peco_opf.grid.matpower.costs import read_costs
 from peco_opf.grid.model import Branches, Buses, Costs, DcLines, Generators, Grid, Nodes
-from peco_opf.grid.rows import filled, generator_rows, no_costs, stack, stack_costs
+from peco_opf.grid.rows import filled, generator_rows, no_costs, stack, stack_costs, to_complex
 
 
 def to_grid(struct: dict[str, Any], name: str, source: str, *, is_pglib: bool = False) -> Grid:
@@ -60,9 +60,9 @@ class _Converter:
         vm_pu[node[held]] = gen["VG"][held]
         return Nodes(
             label=np.array([f"bus {number}" for number in bus.id.tolist()]),
-            load_pu=(bus["PD"] + 1j * bus["QD"]) / self.base_mva,
+            load_pu=to_complex(bus["PD"] / self.base_mva, bus["QD"] / self.base_mva),
             fixed_pu=np.zeros(len(bus.id), complex),
-            shunt_pu=(bus["GS"] + 1j * bus["BS"]) / self.base_mva,
+            shunt_pu=to_complex(bus["GS"] / self.base_mva, bus["BS"] / self.base_mva),
             vm_min_pu=np.maximum(bus["VMIN"], 0.0),
             vm_max_pu=bus["VMAX"],
             vm_start_pu=vm_pu,

@@ -47,7 +47,7 @@ def checked_shape(*shape: float) -> tuple[int, ...]:
 def span(start: float, step: float, stop: float) -> Floats:
     """`start:step:stop`."""
     (count,) = checked_shape(max(0, (stop - start) / step + 1 + 1e-10) if step else 0)
-    return start + step * np.arange(count)[None]
+    return start + step * np.arange(count, dtype=np.float64)[None]
 
 
 def _elementwise(function: Callable[..., Any], arity: int = 1) -> Callable[..., Any]:
@@ -83,7 +83,7 @@ def _full(value: float) -> Callable[..., Floats]:
 
 
 def _find(value: Any) -> Floats:
-    found = np.flatnonzero(numbers(value).T) + 1.0
+    found = numbers(np.flatnonzero(numbers(value).T) + 1)
     return found[None] if len(value) == 1 else found[:, None]
 
 

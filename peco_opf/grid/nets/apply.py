@@ -83,7 +83,7 @@ def _take_out(net: pp.pandapowerNet, element: str, index: int) -> None:
 
 def _place_site(net: pp.pandapowerNet, site: Any) -> None:
     existing = getattr(site, "sgen", None)
-    index = pp.create_sgen(net, site.bus, 0.0, name=site.name) if pd.isna(existing) else int(existing)
+    index = pp.create_sgen(net, site.bus, 0.0, name=site.name) if pd.isna(existing) else int(site.sgen)
     table = _require(net, "sgen", index)
     if "site" not in table:
         table["site"] = None

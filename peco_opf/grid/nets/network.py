@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pandapower import create_ext_grid, pandapowerNet
 from pandapower.auxiliary import _add_ppc_options
 from pandapower.pd2ppc import _pd2ppc
@@ -30,9 +31,10 @@ _NEEDED = {
     "trafo3w": ("sn_hv_mva sn_mv_mva sn_lv_mva vn_hv_kv vn_mv_kv vn_lv_kv", "pfe_kw i0_percent"),
     "impedance": ("sn_mva", "rft_pu xft_pu rtf_pu xtf_pu"),
     "shunt": ("", "p_mw q_mvar step"),
-    "ward": ("", "pz_mw qz_mvar"),
-    "xward": ("vm_pu", "pz_mw qz_mvar r_ohm x_ohm"),
+    "ward": ("", "ps_mw qs_mvar pz_mw qz_mvar"),
+    "xward": ("vm_pu", "ps_mw qs_mvar pz_mw qz_mvar r_ohm x_ohm"),
 }
+_OPTIONAL = "max_loading_percent", "max_i_ka", "df", "vn_kv", "tap_pos", "tap_neutral", "tap_step_percent"
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _OPTIONS = {
     "mode": "pf",
@@ -126,6 +128,8 @@ def _check(net: Net) -> None:
             table.positive(column)
         for column in finite.split():
             table.numbers(column)
+        for column in _OPTIONAL:
+            table.numbers(column, 0)
         cause = "tap_dependent_impedance is not supported; use tap_dependency_table"
         table.fault(table.flags("tap_dependent_impedance", False), cause)
     for element, windings in ("trafo", [""]), ("trafo3w", ["_hv", "_mv", "_lv"]):
@@ -176,13 +180,13 @@ def _passive_copy(source: pandapowerNet, net: Net) -> pandapowerNet:
     for key, frame in source.items():
         if hasattr(frame, "columns"):
             is_element = "in_service" in frame and key not in (*_NEEDED, "bus", "switch")
-            passive[key] = (frame.iloc[:0] if is_element else frame).copy()
+            passive[key] = _emptied(frame) if is_element else frame.copy()
     passive["_pd2ppc_lookups"] = {"bus": None, "bus_dc": None, "ext_grid": None, "gen": None, "branch": None}
-    passive.bus = passive.bus.reset_index(drop=True).assign(in_service=net.bus_in_service)
+    passive.bus = passive.bus.infer_objects().reset_index(drop=True).assign(in_service=net.bus_in_service)
     for element in *_NEEDED, "switch":
         table, flag = net.all[element], "closed" if element == "switch" else "in_service"
         buses = {column: net.bus_rows(table, column) for column in BUS_COLUMNS[element]}
-        passive[element] = table.frame.assign(**buses, **{flag: table.flags(flag, True)})
+        passive[element] = table.frame.infer_objects().assign(**buses, **{flag: table.flags(flag, True)})
     switch = net.all["switch"]
     couples = (switch.column("et") == "b").to_numpy()
     other_end = switch.numbers("element", -1).astype(np.int64)
@@ -194,6 +198,11 @@ def _passive_copy(source: pandapowerNet, net: Net) -> pandapowerNet:
         passive[element].loc[idle, _NEEDED[element][1].split()] = 1
     create_ext_grid(passive, int(net.bus_in_service.argmax()))
     return passive
+
+
+def _emptied(frame: pd.DataFrame) -> pd.DataFrame:
+    types = {"in_service": bool, "bus": np.int64}
+    return frame.iloc[:0].astype({column: kind for column, kind in types.items() if column in frame})
 
 
 def _branches(element: str, table: Table, rows: Floats, rates_pu: Floats) -> Branches:

@@ -76,7 +76,7 @@ class _Decoder:
         elif kind == "DataFrame":
             return self.table(item)
         elif module == "numpy" and _PLAIN_TYPE.fullmatch(kind):
-            return content in (True, "true") if kind == "bool" else float(content)
+            return content in (True, "true") if kind == "bool" else float(item["_object"])
         elif kind in ("array", "tuple", "set", "frozenset"):
             return content
         return None

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.checks import Faults, listing
@@ -98,7 +99,7 @@ class Table:
         self.fault(values <= 0, name + " is {:g}, but must be positive", values)
         return values
 
-    def fault(self, bad: Bools, cause: str, *values: Any) -> None:
+    def fault(self, bad: ArrayLike, cause: str, *values: Any) -> None:
         """Note bad rows, as `Faults.add` does."""
         self.faults.add(self.element, self.id, bad, cause, *values)
 

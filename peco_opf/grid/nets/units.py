@@ -11,7 +11,7 @@ from peco_opf.arrays import Bools, Complexes, Floats, Ints
 from peco_opf.grid.model import DcLines, Generators
 from peco_opf.grid.nets.network import Network
 from peco_opf.grid.nets.tables import Net, Table
-from peco_opf.grid.rows import generator_rows, stack
+from peco_opf.grid.rows import generator_rows, stack, to_complex
 
 # pandapower counts the power of these as drawn; a DC line's is what it takes in.
 CONSUMERS = "load", "storage", "dcline"
@@ -37,7 +37,7 @@ class Injections:
 
     def load_and_fixed_pu(self) -> tuple[Complexes, Complexes]:
         """By node, the load drawn and the power injected whatever the load."""
-        load, fixed = np.zeros((2, len(self.network.label)), complex)
+        load, fixed = (np.zeros(len(self.network.label), np.complex128) for _ in range(2))
         for element in *LOADS, "sgen", "asymmetric_sgen", "storage", "ward", "xward":
             may_be_controlled = element in ("load", "sgen", "storage")
             table = self.table(element, False) if may_be_controlled else self.net.live(element)
@@ -141,18 +141,21 @@ def _power_mva(table: Table) -> Complexes:
     """The power of each row, in pandapower's sign for its element."""
     number = table.numbers
     if table.element.endswith("ward"):
-        return number("ps_mw") + 1j * number("qs_mvar")
+        return to_complex(number("ps_mw"), number("qs_mvar"))
     if table.element == "motor":
         p_mw = number("pn_mech_mw") * number("loading_percent") / table.positive("efficiency_percent")
         cos_phi = table.positive("cos_phi")
         table.fault(cos_phi > 1, "cos_phi cannot be {:g}", cos_phi)
-        return p_mw * (1 + 1j * np.tan(np.arccos(cos_phi))) * number("scaling", 1)
+        p_mw *= number("scaling", 1)
+        return to_complex(p_mw, p_mw * np.tan(np.arccos(cos_phi)))
     for column in table.frame.columns:
         if str(column).startswith(("const_z", "const_i")):
             table.fault(
                 number(column, 0) != 0, f"voltage-dependent loads are not supported; set {column} to 0"
             )
     phases = ("_a", "_b", "_c") if table.element.startswith("asymmetric") else ("",)
-    return sum(number(f"p{phase}_mw") + 1j * number(f"q{phase}_mvar") for phase in phases) * number(
-        "scaling", 1
+    p_mw, q_mvar = (
+        np.sum([number(column.format(phase)) for phase in phases], axis=0) * number("scaling", 1)
+        for column in ("p{}_mw", "q{}_mvar")
     )
+    return to_complex(p_mw, q_mvar)
