@@ -23,7 +23,7 @@ from peco_opf.opf.problem import Problem
 from peco_opf.opf.screening import PowerFlow, States
 
 _CHUNK_ENTRIES = 4_000_000  # of gradients at a time, which bounds the memory
-_BISECTIONS = 5
+_BISECTIONS = 10
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,11 @@ def _feasible_dispatch(problem: Problem) -> Dispatch:
     excess = part.variables("excess", 0.0, np.inf, np.zeros(len(limit)))
     part.add(nominal.network.hold_exactly("limits", limit), excess, -1.0)
     # A hundredth of a pu of voltage matters about as much as a tenth of a pu of power.
-    part.add(OBJECTIVE, excess, TYPICAL_PRICE * np.where(limits.kind[limit] == Kind.VOLTAGE, 10.0, 1.0))
+    weight = np.where(limits.kind == Kind.VOLTAGE, 10.0, 1.0)
+    # A quantity with no range is a given, such as a substation's voltage, so it is the last to give.
+    quantity = np.unique([limits.kind, limits.element], axis=1, return_inverse=True)[1].ravel()
+    fixed = (np.bincount(quantity) == 2) & (np.bincount(quantity, limits.bound_pu) == 0)
+    part.add(OBJECTIVE, excess, TYPICAL_PRICE * (weight * np.where(fixed[quantity], 100.0, 1.0))[limit])
     answer = ipopt.solve(program)
     excess_pu = answer.value[excess]
     if excess_pu.max(initial=0.0) > _GIVES_PU:

@@ -12,9 +12,9 @@ from peco_opf.opf.limits import Kind
 from peco_opf.opf.nominal import BINDING_DUAL, first_guess
 from peco_opf.opf.problem import Dispatch, Problem, Solution
 from peco_opf.opf.program import Answer, Memory, Part, Program
-from peco_opf.opf.rules import Rule
+from peco_opf.opf.rules import EveryPoint, Rule
 from peco_opf.opf.screening import PowerFlow
-from peco_opf.opf.stage import Stage, Weights, extreme_imbalance_pu
+from peco_opf.opf.stage import Review, Stage, Weights, extreme_imbalance_pu
 
 _HELD_WITHIN = 0.2  # of its bound: a branch limit farther off than this is left out of the program
 _IDLE_ROUNDS = 3  # a cut that stays slack for this long is dropped
@@ -43,8 +43,7 @@ class Interval:
         self._held: Ints = self._lines[:0] if self.warm else self._lines
         self._blocks: Memory = self.warm.blocks if self.warm else {}
         self.solved_for = self.warm.problem if self.warm else None
-        kept = self.warm.kept if self.warm and self.warm.problem is problem else None
-        self._kept = Pairs.none(problem) if kept is None else kept
+        self._kept = _inherited(self.warm, problem, rule)
         self._idle: dict[int, int] = {}
 
     @property
@@ -92,13 +91,11 @@ class Interval:
             self._idle = {key: 0 if binding else self._idle.get(key, 0) + 1 for key, binding in binds}
             self._kept = pairs[np.array(list(self._idle.values())) < _IDLE_ROUNDS]
 
-    def model_error(self) -> float:
-        """After `accept` and `inspect`: about how much more rounds could change the objective."""
+    def review(self) -> Review:
+        """After `accept` and `inspect`: how the step turned out."""
         if self.cuts is None:
-            return 0.0
-        return self._stage.model_error(
-            self._answer, self.excess_pu, extreme_imbalance_pu(self.problem, self.cuts)
-        )
+            return Review()
+        return self._stage.review(self._answer, self.excess_pu, extreme_imbalance_pu(self.problem, self.cuts))
 
     @property
     def conceded_pu(self) -> float:
@@ -132,8 +129,20 @@ def _alike(one: Problem, other: Problem) -> bool:
         np.array_equal(one.site_node, other.site_node)
         and np.array_equal(a.generators.node, b.generators.node)
         and np.array_equal(a.branches.y_ft_pu, b.branches.y_ft_pu)
+        and np.array_equal(one.limits.element, other.limits.element)
         and np.array_equal(a.nodes.label, b.nodes.label)
     )
+
+
+def _inherited(warm: Warm | None, problem: Problem, rule: Rule | None) -> Pairs:
+    """The pairs that mattered to an earlier solution, or their likes among another interval's points."""
+    if warm is None or warm.kept is None:
+        return Pairs.none(problem)
+    if warm.problem is problem:
+        return warm.kept
+    if isinstance(rule, EveryPoint) and len(rule.rows):
+        return rule.like(warm.kept.limit, warm.kept.point_pu - warm.problem.nominal_pu + problem.nominal_pu)
+    return Pairs.none(problem)
 
 
 def _borrowed(problem: Problem, earlier: Problem, dispatch: Dispatch) -> Problem:

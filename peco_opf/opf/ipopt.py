@@ -38,6 +38,9 @@ def solve(program: Program, barrier: float | None = None, tolerance: float = 1e-
     nlp, derivatives = functions(program)
     lbx, ubx, x0, lam_x0 = np.hstack(program.variables)
     lbg, ubg, lam_g0 = np.hstack(program.rows)
+    if np.count_nonzero(lbg == ubg) > np.count_nonzero(lbx < ubx):
+        # With the fixed variables taken out there would be more equations than unknowns.
+        lbx, ubx = lbx - 1e-10, ubx + 1e-10
     statuses = []
     for attempt in ([] if barrier is None else [_warm(barrier)]) + list(_COLD_ATTEMPTS):
         options = {"print_time": False, "no_nlp_grad": True, "calc_lam_p": False, "show_eval_warnings": False}

@@ -13,13 +13,16 @@ from peco_opf.opf.interval import Interval
 from peco_opf.opf.nominal import TYPICAL_PRICE, Nominal, cost_unit
 from peco_opf.opf.problem import Solution, Unsolved
 from peco_opf.opf.program import Memory, Part, Program
-from peco_opf.opf.stage import Weights
+from peco_opf.opf.stage import Review, Weights
 
 Progress = Callable[[str], None]
 Coupling = Callable[[Part, Sequence[Nominal]], None]
 """Adds the variables and rows that tie intervals together."""
 
-_ROUNDS = 40
+_ROUNDS = 45
+_PATIENT_ROUNDS = (
+    25  # after these steps only get dearer, and five later the first dispatch that holds is taken
+)
 _EXCESS_PRICES = (1e3 * TYPICAL_PRICE, 1e5 * TYPICAL_PRICE)  # the second is tried before giving up
 _ROUGH_BEYOND_PU = 1e-2  # a round that starts with such an excess is not the last, so it is solved roughly
 
@@ -49,18 +52,23 @@ class Rounds:
         self.coupling_blocks: Memory = {}
         self.solve_s = self.screen_s = 0.0
         self._was_rough = False
+        objective = abs(self._cost_per_h()) / self.cost_unit / len(intervals)
+        self._step_price = self._least_step_price = 1e-7 * max(objective, TYPICAL_PRICE)
 
     def run(self, start: Solution | None) -> list[Solution]:
         """Raises `Unsolved` where the rounds end without a dispatch, and `NotConverged` where Ipopt does."""
         cost, change, conceded_pu, prices = self._cost_per_h(), np.inf, 0.0, list(_EXCESS_PRICES)
+        excess_pu = np.inf
         for done in range(_ROUNDS + 1):
+            before_pu = excess_pu
             excess_pu, unreached = self._inspect()
+            review = Review(*np.sum([i.review() for i in self.intervals], axis=0)) if done else Review()
             holds = excess_pu <= self.accuracy.excess_pu and not unreached
             if self.progress and self.has_margins:
                 self.progress(f"round {done}: cost {cost:.8g}, worst excess {max(excess_pu, 0):.1e} pu")
             if holds and not done and start is not None and self.intervals[0].starts_from_relaxation:
                 return [replace(start, rounds=0, solve_s=0.0, screen_s=self.screen_s)]
-            if holds and done and (done == _ROUNDS or self._has_settled(cost, change)):
+            if holds and done and (done > _PATIENT_ROUNDS + 5 or self._has_settled(cost, change, review)):
                 return [
                     replace(interval.solution(), rounds=done, solve_s=self.solve_s, screen_s=self.screen_s)
                     for interval in self.intervals
@@ -70,7 +78,8 @@ class Rounds:
                 prices.pop(0)
             if done == _ROUNDS or not prices:
                 break
-            self._solve(excess_pu, self._weights(done, cost, prices[0]))
+            self._price_steps(done, review, stalled=not holds and excess_pu > before_pu / 2)
+            self._solve(excess_pu, Weights(self.cost_unit, self._step_price, prices[0]))
             conceded_pu = max(interval.conceded_pu for interval in self.intervals)
             cost, before = self._cost_per_h(), cost
             change = abs(cost - before) / self._size_per_h(cost)
@@ -83,11 +92,13 @@ class Rounds:
         """What a change of cost is measured against: the cost, unless that is next to nothing."""
         return max(abs(cost_per_h), 1e-3 * TYPICAL_PRICE * self.cost_unit)
 
-    def _has_settled(self, cost_per_h: float, change: float) -> bool:
-        error = sum(interval.model_error() for interval in self.intervals) * self.cost_unit
-        return (
-            not self._was_rough
-            and min(change, 3 * error / self._size_per_h(cost_per_h)) <= self.accuracy.cost
+    def _has_settled(self, cost_per_h: float, change: float, review: Review) -> bool:
+        """The cost has stopped moving, or the cuts were too accurate for another round to move it."""
+        close = self.accuracy.cost * self._size_per_h(cost_per_h) / self.cost_unit
+        held_back = self._step_price * review.squared_step_pu
+        crawling = self._step_price > 10 * self._least_step_price and 10 * held_back > close
+        return not (self._was_rough or crawling) and (
+            change <= self.accuracy.cost or 3 * (review.error + held_back) <= close
         )
 
     def _inspect(self) -> tuple[float, int]:
@@ -98,11 +109,13 @@ class Rounds:
         excess_pu = max(interval.excess_pu.max() for interval in self.intervals)
         return excess_pu, sum(interval.cuts.unreached for interval in self.intervals if interval.cuts)
 
-    def _weights(self, done: int, cost_per_h: float, excess_price: float) -> Weights:
-        """Steps are nearly free at first, so that the cost is the optimum's, and dearer once rounds cycle."""
-        objective = max(abs(cost_per_h) / self.cost_unit / len(self.intervals), TYPICAL_PRICE)
-        step = 1e-7 * objective * 2.0 ** min(max(done - 4, 0), 18) * excess_price / _EXCESS_PRICES[0]
-        return Weights(self.cost_unit, step, excess_price)
+    def _price_steps(self, done: int, review: Review, stalled: bool) -> None:
+        """Cuts leave out the margins' curvature, so the price of a step stands in for it, as last seen."""
+        bend = review.optimism / review.squared_step_pu if done >= 2 and review.squared_step_pu else 0.0
+        change = 2.0 if (stalled and done > 4) or done > _PATIENT_ROUNDS else 1 / 3
+        self._step_price = min(
+            max(self._least_step_price, change * self._step_price, 0.7 * bend), 1e7 * self._least_step_price
+        )
 
     def _solve(self, excess_pu: float, weights: Weights) -> None:
         began, program = perf_counter(), Program()

@@ -41,6 +41,13 @@ class EveryPoint:
     rows: Ints  # the points to hold
     first: int | None = None  # how many of the worst offenders the first round takes; None, all that it can
 
+    def like(self, limit: Ints, points_pu: Floats) -> Pairs:
+        """These limits, each at the held point that lies nearest the given one."""
+        held_pu = self.points_pu[self.rows]
+        point = self.rows[((held_pu**2).sum(axis=1) - 2 * points_pu @ held_pu.T).argmin(axis=1)]
+        pairs = Pairs(limit, point, self.points_pu[point])
+        return pairs[:0] | pairs
+
     def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
         rows, points_pu = self.rows, self.points_pu[self.rows]
         screen = flow.screen(points_pu)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from peco_opf.opf.program import OBJECTIVE, Answer, Part
 
 _LEAST_SLOPE = 1e-3  # smaller ones are left out of the rows,
 _FEW_SLOPES = 5000  # unless there are no more than this many in all
+_MANY_SLOPES = 1_000_000  # beyond this, dear units' are left out too: a third of the work, but more rounds
+_DEAR = 0.1 * TYPICAL_PRICE  # per pu of reserve
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,14 @@ class Weights:
     cost_unit: float  # cost per hour of that unit
     step: float = 0.0  # per squared pu that the controls move
     excess: float = 0.0  # per pu by which a cut is exceeded
+
+
+class Review(NamedTuple):
+    """A step in hindsight. Errors are the binding cuts', priced at their duals in the objective's unit."""
+
+    error: float = 0.0  # the sum of their sizes
+    optimism: float = 0.0  # their sum
+    squared_step_pu: float = 0.0
 
 
 class Stage:
@@ -80,7 +91,7 @@ class Stage:
             np.abs(cuts.nominal_pu + cuts.margin_pu)[flows] / limits.bound_pu[pairs.limit[flows]]
         )
         dual = np.maximum(part.recalled_duals("cuts", pairs.key), 0.0) * self._gain
-        kept = _significant(problem, cuts, dual, columns)
+        kept = _significant(problem, cuts, dual, self._room(cuts)[columns])
         row, control = np.nonzero(kept)
         slope = cuts.slope[row, control] * self._gain[row]
         # Priced into the objective, the slopes left out still count in the optimality conditions.
@@ -95,6 +106,18 @@ class Stage:
         part.add(rows, self._paid, -1 / self.weights.excess)
         part.add(OBJECTIVE, self._paid)
 
+    def _room(self, cuts: Cuts) -> Floats:
+        """About how far each control may move."""
+        problem, part = self.problem, self.nominal.network.part
+        units, nodes = problem.grid.generators, problem.grid.nodes
+        free = (problem.proportional_participation > 0) & problem.optimal_participation
+        # A unit whose reserve was much too dear in the last round will most likely stay where it is.
+        dear = -part.recalled_duals("participation", np.arange(len(units))) > _DEAR * self._extreme_pu.max()
+        dear &= cuts.slope.size > _MANY_SLOPES
+        p_room_pu = np.where(dear, 0.1, 1.0) * np.minimum(units.p_max_pu - units.p_min_pu, 1.0)
+        room = p_room_pu, units.q_max_pu - units.q_min_pu, nodes.vm_max_pu - nodes.vm_min_pu
+        return np.minimum(np.concatenate([*room, free & ~dear, problem.curtailable]), 1.0)
+
     def _add_step_cost(self, start: Dispatch) -> None:
         """Many controls give the same cost; without this they wander to where the cuts no longer hold."""
         problem, nominal = self.problem, self.nominal
@@ -108,29 +131,26 @@ class Stage:
             (nominal.participation, start.participation, 20 * swing_pu**2),
             (nominal.share, start.share, 20 * problem.nominal_pu**2),
         )
-        columns, centre, weight = np.hstack([np.broadcast_arrays(*move) for move in moves])
-        weight *= self.weights.step
-        self._step_cost = columns.astype(np.int64), centre, weight
-        network.part.add(OBJECTIVE, network.part.terms(SQUARE, [self._step_cost[0]], [centre])[0], weight)
+        columns, centre, scale = np.hstack([np.broadcast_arrays(*move) for move in moves])
+        self._step = columns.astype(np.int64), centre, scale
+        network.part.add(
+            OBJECTIVE, network.part.terms(SQUARE, [self._step[0]], [centre])[0], self.weights.step * scale
+        )
 
     def cut_duals(self, answer: Answer) -> Floats:
         return answer.row_dual[self._cut_rows]
 
-    def model_error(self, answer: Answer, excess_pu: Floats, extreme_pu: Floats) -> float:
-        """About how far the objective is from where more rounds would take it, given the true excesses.
-
-        Binding cuts promised an excess of 0, so their errors are priced at their duals. The step's own cost
-        counts too, since it held the step back.
-        """
+    def review(self, answer: Answer, excess_pu: Floats, extreme_pu: Floats) -> Review:
+        """How the step turned out, given each limit's true excess and the true extremes of imbalance."""
         assert self.cuts is not None
-        limit, error_pu = self.cuts.pairs.limit, excess_pu.copy()
+        # Binding cuts promised an excess of 0, so what they have instead is their error.
+        error_pu = excess_pu.copy()
         error_pu[: len(extreme_pu)] = extreme_pu - answer.value[self._reserve]
         dual = self.cut_duals(answer)
         binds = dual > BINDING_DUAL
-        columns, centre, weight = self._step_cost
-        return float(
-            dual[binds] @ np.abs(error_pu[limit[binds]]) + weight @ (answer.value[columns] - centre) ** 2
-        )
+        error = dual[binds] * (error_pu[self.cuts.pairs.limit] - self.cut_excess_pu(answer))[binds]
+        columns, centre, scale = self._step
+        return Review(np.abs(error).sum(), error.sum(), scale @ (answer.value[columns] - centre) ** 2)
 
     def cut_excess_pu(self, answer: Answer) -> Floats:
         """By how much the program chose to exceed each cut."""
@@ -172,17 +192,12 @@ def extreme_imbalance_pu(problem: Problem, cuts: Cuts) -> Floats:
     return extreme_pu
 
 
-def _significant(problem: Problem, cuts: Cuts, dual: Floats, columns: Ints) -> Bools:
+def _significant(problem: Problem, cuts: Cuts, dual: Floats, room: Floats) -> Bools:
     """The slopes to keep in the rows. They are dense, and dense rows slow the factorisation."""
-    units, nodes = problem.grid.generators, problem.grid.nodes
-    free = (problem.proportional_participation > 0) & problem.optimal_participation
-    room = [
-        units.p_max_pu - units.p_min_pu,
-        units.q_max_pu - units.q_min_pu,
-        nodes.vm_max_pu - nodes.vm_min_pu,
-    ]
-    size = np.abs(cuts.slope) * np.minimum(np.concatenate([*room, free, problem.curtailable]), 1.0)[columns]
+    if cuts.slope.size <= _FEW_SLOPES:
+        return np.abs(cuts.slope) > 1e-9
+    size = np.abs(cuts.slope) * room
     # Voltages and angles move little and cost much, so small slopes matter more there.
     small = np.isin(problem.limits.kind[cuts.pairs.limit], (Kind.VOLTAGE, Kind.ANGLE))
     size *= np.maximum(np.where(small, 20.0, 1.0), dual / TYPICAL_PRICE)[:, None]
-    return size > (_LEAST_SLOPE if size.size > _FEW_SLOPES else 1e-9)
+    return size > _LEAST_SLOPE
