@@ -1,6 +1,6 @@
 """PECO beside the baselines on three networks: the tables and the figure of docs/comparison.md.
 
-Run `python studies/compare.py [FOLDER]`. It takes about seven minutes on one core, prints the tables and
+Run `python studies/compare.py [FOLDER]`. It takes about five minutes on one core, prints the tables and
 redraws the figure. With a folder, each case's CSV files and report are written there too.
 """
 
@@ -15,7 +15,7 @@ from figures import BLUE, GREY, RED, save
 
 import peco_opf
 
-# On 300 buses a whole sweep takes a quarter of an hour, so only PECO and its rivals are swept.
+# Solves are slow on 300 buses, so there only PECO and its closest rivals are swept.
 SWEEPS = {
     "case30_ieee": True,
     "case118_ieee": True,
@@ -44,9 +44,13 @@ def number(value, scale, digits):
     return "" if pd.isna(value) else f"{scale * value:z,.{digits}f}"
 
 
+def cells(row, keys):
+    return [number(row[key], *COLUMNS[key][1:]) for key in keys]
+
+
 def print_table(headers, rows):
-    for cells in (headers, ["---"] + ["--:"] * (len(headers) - 1), *rows):
-        print("| " + " | ".join(cells) + " |")
+    for line in (headers, ["---"] + ["--:"] * (len(headers) - 1), *rows):
+        print("| " + " | ".join(line) + " |")
     print()
 
 
@@ -56,12 +60,18 @@ def print_tables(result):
     rows = result.methods.to_dict("records")
     print_table(
         ["method", *(header for header, _, _ in COLUMNS.values())],
-        [[row["method"], *(number(row[key], *form[1:]) for key, form in COLUMNS.items())] for row in rows],
+        [[row["method"], *cells(row, COLUMNS)] for row in rows],
     )
     premiums = result.equal_risk.pivot(index="method", columns="test_violation", values="premium")
     print_table(
         ["premium, % at", *(f"{100 * level:.2f} %" for level in premiums.columns)],
         [[name, *(number(p, 100, 3) for p in premiums.loc[name])] for name in result.sweep.method.unique()],
+    )
+    keys = ("premium", "test_violation", "probable_violation")
+    rivals = result.sweep[result.sweep.method.isin(HIGHLIGHTED)].to_dict("records")
+    print_table(
+        ["run", *(COLUMNS[key][0] for key in keys)],
+        [["{method}, {knob} {value:g}".format(**run), *cells(run, keys)] for run in rivals],
     )
     for row in rows:
         if row["status"] != "optimal":
