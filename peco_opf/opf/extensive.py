@@ -37,7 +37,10 @@ def solve_extensive(problem: Problem, points_pu: Floats, rows: Ints, start: Disp
         binding += nominal.bound_bindings(network, answer, point)
         binding += nominal.bindings(lines, point, answer.row_dual[line_rows[point]])
     # One more MW of load is one more in every network.
-    price = sum(answer.row_dual[network.balance] for network in networks.values()) * nominal.cost_unit
+    price = (
+        np.sum([answer.row_dual[network.balance] for network in networks.values()], axis=0)
+        * nominal.cost_unit
+    )
     cost_per_h = float(problem.grid.cost_per_h(dispatch.p_pu, dispatch.q_pu))
     return Solution(dispatch, cost_per_h, price, tuple(binding), rows, solve_s=perf_counter() - began)
 

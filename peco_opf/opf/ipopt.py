@@ -16,9 +16,6 @@ _OPTIONS = {
     "print_level": 0,
     "sb": "yes",
     "max_iter": 500,
-    "constr_viol_tol": 1e-7,
-    "acceptable_constr_viol_tol": 1e-7,
-    "acceptable_compl_inf_tol": 1e-5,
     "acceptable_iter": 5,
     "mumps_pivot_order": 0,
     "mumps_scaling": 0,
@@ -44,7 +41,7 @@ def solve(program: Program, barrier: float | None = None, tolerance: float = 1e-
     statuses = []
     for attempt in ([] if barrier is None else [_warm(barrier)]) + list(_COLD_ATTEMPTS):
         options = {"print_time": False, "no_nlp_grad": True, "calc_lam_p": False, "show_eval_warnings": False}
-        ipopt = _OPTIONS | {"tol": tolerance} | attempt
+        ipopt = _OPTIONS | _within(tolerance) | attempt
         solver = ca.nlpsol("opf", "ipopt", nlp, options | derivatives | {"ipopt": ipopt})
         found = solver(x0=x0, lam_x0=lam_x0, lam_g0=lam_g0, lbx=lbx, ubx=ubx, lbg=lbg, ubg=ubg)
         statuses.append(solver.stats()["return_status"])
@@ -57,10 +54,23 @@ def solve(program: Program, barrier: float | None = None, tolerance: float = 1e-
     raise NotConverged(", then ".join(statuses))
 
 
+def _within(tolerance: float) -> dict[str, object]:
+    """Ipopt also stops where it can do no better than "acceptable"; that must balance just as well."""
+    mismatch = max(tolerance, 1e-7)
+    return {
+        "tol": tolerance,
+        "constr_viol_tol": mismatch,
+        "compl_inf_tol": max(tolerance, 1e-4),
+        "acceptable_tol": 100 * tolerance,
+        "acceptable_constr_viol_tol": mismatch,
+        "acceptable_compl_inf_tol": max(tolerance, 1e-5),
+    }
+
+
 def _warm(barrier: float) -> dict[str, object]:
     pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
     push = min(30 * barrier, 1e-2)
-    return {"warm_start_init_point": "yes", "mu_init": barrier, "max_iter": 100} | {
+    return {"warm_start_init_point": "yes", "mu_init": barrier, "max_iter": 300} | {
         f"warm_start_{name}": push for name in pushes
     }
 

@@ -32,7 +32,7 @@ class Tally(NamedTuple):
 
     worst_pu: Floats  # by limit; each thread has its own
     worst_point: Ints
-    count: Ints
+    violators: Ints
     excess_pu: Floats  # by point
     limit: Ints
     imbalance_pu: Floats
@@ -75,7 +75,7 @@ def _check(gauges: Gauges, reading: Floats, points: Ints, islands: int, note: Fl
             for lane in range(len(points)):
                 if note[1, lane] > tally.worst_pu[j]:
                     tally.worst_pu[j], tally.worst_point[j] = note[1, lane], points[lane]
-                tally.count[j] += note[1, lane] > VIOLATION_PU
+                tally.violators[j] += note[1, lane] > VIOLATION_PU
                 if everything:
                     tally.all_excess_pu[points[lane], j] = note[1, lane] if note[0, lane] else np.inf
     put(note, 1, where_above(counts, 0.0, worst, np.inf))

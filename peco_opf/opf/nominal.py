@@ -8,7 +8,7 @@ from functools import cache
 import casadi as ca
 import numpy as np
 
-from peco_opf.arrays import Floats, Ints
+from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.model import Costs
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.network import Network, add_network
@@ -97,7 +97,9 @@ def cost_unit(problem: Problem) -> float:
     units, costs = problem.grid.generators, problem.grid.p_cost
     p_pu = np.clip(units.p_start_pu, units.p_min_pu, units.p_max_pu)
     marginal = np.abs(costs.per_generator(p_pu + 1e-3) - costs.per_generator(p_pu)) / 1e-3
-    return float(np.median(marginal[marginal > 0]) if marginal.any() else 1.0) / TYPICAL_PRICE
+    marginal = marginal[marginal > 0] if marginal.any() else np.ones(1)
+    # Where most units are nearly free, the few others still set the price.
+    return float(max(np.median(marginal), marginal.mean() / 3)) / TYPICAL_PRICE
 
 
 def add_nominal(
@@ -105,15 +107,18 @@ def add_nominal(
     problem: Problem,
     start: Dispatch,
     unit: float,
-    responds: bool,
+    responds: Bools | bool,
     p_room_pu: Floats | float = 0.0,
     bounded: bool = True,
 ) -> Nominal:
-    """The controls and the nominal network. Unless something `responds` to it, the participation is fixed."""
+    """The controls and the nominal network. Only units that `responds` marks may participate.
+
+    With none marked, nothing depends on the participation, so it is fixed in proportion to range.
+    """
     proportional = problem.proportional_participation
-    if responds and problem.optimal_participation:
+    if np.any(responds) and problem.optimal_participation:
         participation = part.variables(
-            "participation", 0.0, np.where(proportional > 0, np.inf, 0.0), start.participation
+            "participation", 0.0, np.where((proportional > 0) & responds, np.inf, 0.0), start.participation
         )
         total = part.rows("participation sum", np.ones(len(problem.grid.reference)), 1.0)
         part.add(total[problem.generator_island], participation)

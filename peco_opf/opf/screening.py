@@ -103,7 +103,7 @@ class PowerFlow:
         worst_pu = np.array([tally.worst_pu for tally in tallies])
         best = worst_pu.argmax(axis=0), np.arange(worst_pu.shape[1])
         worst_point = np.array([tally.worst_point for tally in tallies])[best]
-        count = np.sum([tally.count for tally in tallies], axis=0)
+        count = np.sum([tally.violators for tally in tallies], axis=0)
         count[self.problem.limits.rows(Kind.IMBALANCE)] = 0
         first = tallies[0]
         return Screen(first.excess_pu, first.limit, first.imbalance_pu, worst_pu[best], worst_point, count)
@@ -158,7 +158,7 @@ class PowerFlow:
 
         def part(k: int, parts: int) -> kernel.Tally:
             by_limit = np.full(limits, -np.inf), np.full(limits, -1, np.int64), np.zeros(limits, np.int64)
-            tally = kernel.Tally(*by_limit, *by_point)
+            tally = kernel.Tally._make(by_limit + by_point)
             memory = self._work(), lanes.empty(islands + 2 * size + 3 * len(grid.branches)), lanes.empty(3)
             given = self.terminals, self._schedule, self._gauges, *self._chord
             kernel.screen(*given, points_pu, order[batch % parts == k], *memory, tally)
@@ -171,7 +171,7 @@ def _schedule(problem: Problem, dispatch: Dispatch) -> newton.Schedule:
     grid = problem.grid
 
     def by_node(values: Floats) -> Floats:
-        return np.bincount(grid.generators.node, values, len(grid.nodes))
+        return np.bincount(grid.generators.node, values, len(grid.nodes)).astype(np.float64)
 
     given_pu = grid.nodes.fixed_pu - grid.nodes.load_pu
     return newton.Schedule(
@@ -194,7 +194,7 @@ def _gauges(problem: Problem, dispatch: Dispatch, q_offset_pu: Floats) -> kernel
     branches, size, islands = grid.branches, len(grid.nodes), len(grid.reference)
     angle_rad = dispatch.va_rad[branches.from_node] - dispatch.va_rad[branches.to_node]
     # By kind: quantity = gain * reading + offset, for each element.
-    readings = {
+    readings: dict[Kind, tuple[Ints, Floats | float, Floats | float]] = {
         Kind.IMBALANCE: (np.arange(islands), 1.0, 0.0),
         Kind.P: (problem.generator_island, dispatch.participation, dispatch.p_pu),
         Kind.Q: (islands + np.arange(size), 1.0, q_offset_pu),

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.arrays import Floats, Ints
 from peco_opf.opf.cuts import Cuts, slope_columns
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.network import PRODUCT, SQUARE
 from peco_opf.opf.nominal import (
     BINDING_DUAL,
-    TYPICAL_PRICE,
     Nominal,
     add_nominal,
     control_values,
@@ -21,11 +20,7 @@ from peco_opf.opf.nominal import (
 )
 from peco_opf.opf.problem import NO_POINT, Binding, Dispatch, Problem
 from peco_opf.opf.program import OBJECTIVE, Answer, Part
-
-_LEAST_SLOPE = 1e-3  # smaller ones are left out of the rows,
-_FEW_SLOPES = 5000  # unless there are no more than this many in all
-_MANY_SLOPES = 1_000_000  # beyond this, dear units' are left out too: a third of the work, but more rounds
-_DEAR = 0.1 * TYPICAL_PRICE  # per pu of reserve
+from peco_opf.opf.thinning import resting_units, significant_slopes
 
 
 @dataclass(frozen=True)
@@ -43,6 +38,7 @@ class Review(NamedTuple):
     error: float = 0.0  # the sum of their sizes
     optimism: float = 0.0  # their sum
     squared_step_pu: float = 0.0
+    forgone: float = 0.0  # about what the resting units could have saved
 
 
 class Stage:
@@ -54,23 +50,24 @@ class Stage:
         self.problem, self.held, self.cuts, self.weights = problem, held, cuts, weights
         units = problem.grid.generators
         responding = (problem.proportional_participation > 0) & (units.p_min_pu < units.p_max_pu)
+        self._resting = np.ones(len(units), bool)
+        if cuts is not None:
+            self._extreme_pu = extreme_imbalance_pu(problem, cuts)
+            self._resting = resting_units(part, problem, start, cuts, self._extreme_pu.max())
         # The reserve rows imply these units' bounds, and one limit held twice would split its dual.
-        room_pu = 0.0 if cuts is None else 0.1 * responding
-        self.nominal: Nominal = add_nominal(
-            part, problem, start, weights.cost_unit, cuts is not None, room_pu
-        )
+        room_pu = 0.0 if cuts is None else np.where(responding, 0.1, 0.0)
+        self.nominal: Nominal = add_nominal(part, problem, start, weights.cost_unit, ~self._resting, room_pu)
         minimise_cost(self.nominal)
         self._held_rows = self.nominal.network.hold_exactly("limits", held)
         if cuts is not None:
-            self._add_reserve(cuts)
+            self._add_reserve()
             self._add_cuts(cuts, start)
             self._add_step_cost(start)
 
-    def _add_reserve(self, cuts: Cuts) -> None:
+    def _add_reserve(self) -> None:
         """No participation is negative, so a unit comes nearest its P limits at the extreme imbalances."""
         problem, network = self.problem, self.nominal.network
         limits, part = problem.limits, network.part
-        self._extreme_pu = extreme_imbalance_pu(problem, cuts)
         self._reserve = part.variables("reserve", 0.0, np.inf, self._extreme_pu)
         limit = limits.rows(Kind.P)
         self._p_limit = limit = limit[problem.proportional_participation[limits.element[limit]] > 0]
@@ -91,12 +88,12 @@ class Stage:
             np.abs(cuts.nominal_pu + cuts.margin_pu)[flows] / limits.bound_pu[pairs.limit[flows]]
         )
         dual = np.maximum(part.recalled_duals("cuts", pairs.key), 0.0) * self._gain
-        kept = _significant(problem, cuts, dual, self._room(cuts)[columns])
+        kept = significant_slopes(problem, cuts, dual, self._resting)
         row, control = np.nonzero(kept)
         slope = cuts.slope[row, control] * self._gain[row]
         # Priced into the objective, the slopes left out still count in the optimality conditions.
         part.add(OBJECTIVE, self.nominal.controls[columns], dual @ np.where(kept, 0.0, cuts.slope))
-        shift_pu = np.bincount(row, slope * control_values(start)[columns[control]], len(pairs))
+        shift_pu = np.bincount(row, slope * control_values(start)[columns[control]], len(pairs)).astype(float)
         self._cut_rows = rows = network.hold("cuts", pairs.limit, pairs.key, cuts.margin_pu, shift_pu)
         part.add(rows[row], self.nominal.controls[columns[control]], slope)
         here = kind == Kind.IMBALANCE
@@ -105,18 +102,6 @@ class Stage:
         self._paid = part.variables("excess paid", 0.0, np.inf, np.zeros(len(pairs)), pairs.key)
         part.add(rows, self._paid, -1 / self.weights.excess)
         part.add(OBJECTIVE, self._paid)
-
-    def _room(self, cuts: Cuts) -> Floats:
-        """About how far each control may move."""
-        problem, part = self.problem, self.nominal.network.part
-        units, nodes = problem.grid.generators, problem.grid.nodes
-        free = (problem.proportional_participation > 0) & problem.optimal_participation
-        # A unit whose reserve was much too dear in the last round will most likely stay where it is.
-        dear = -part.recalled_duals("participation", np.arange(len(units))) > _DEAR * self._extreme_pu.max()
-        dear &= cuts.slope.size > _MANY_SLOPES
-        p_room_pu = np.where(dear, 0.1, 1.0) * np.minimum(units.p_max_pu - units.p_min_pu, 1.0)
-        room = p_room_pu, units.q_max_pu - units.q_min_pu, nodes.vm_max_pu - nodes.vm_min_pu
-        return np.minimum(np.concatenate([*room, free & ~dear, problem.curtailable]), 1.0)
 
     def _add_step_cost(self, start: Dispatch) -> None:
         """Many controls give the same cost; without this they wander to where the cuts no longer hold."""
@@ -150,7 +135,10 @@ class Stage:
         binds = dual > BINDING_DUAL
         error = dual[binds] * (error_pu[self.cuts.pairs.limit] - self.cut_excess_pu(answer))[binds]
         columns, centre, scale = self._step
-        return Review(np.abs(error).sum(), error.sum(), scale @ (answer.value[columns] - centre) ** 2)
+        wanted = answer.variable_dual[self.nominal.participation[self._resting]].max(initial=0.0)
+        return Review(
+            np.abs(error).sum(), error.sum(), scale @ (answer.value[columns] - centre) ** 2, wanted / 10
+        )
 
     def cut_excess_pu(self, answer: Answer) -> Floats:
         """By how much the program chose to exceed each cut."""
@@ -190,14 +178,3 @@ def extreme_imbalance_pu(problem: Problem, cuts: Cuts) -> Floats:
     here = cuts.pairs.limit < len(extreme_pu)
     np.maximum.at(extreme_pu, cuts.pairs.limit[here], cuts.excess_pu(problem)[here])
     return extreme_pu
-
-
-def _significant(problem: Problem, cuts: Cuts, dual: Floats, room: Floats) -> Bools:
-    """The slopes to keep in the rows. They are dense, and dense rows slow the factorisation."""
-    if cuts.slope.size <= _FEW_SLOPES:
-        return np.abs(cuts.slope) > 1e-9
-    size = np.abs(cuts.slope) * room
-    # Voltages and angles move little and cost much, so small slopes matter more there.
-    small = np.isin(problem.limits.kind[cuts.pairs.limit], (Kind.VOLTAGE, Kind.ANGLE))
-    size *= np.maximum(np.where(small, 20.0, 1.0), dual / TYPICAL_PRICE)[:, None]
-    return size > _LEAST_SLOPE
