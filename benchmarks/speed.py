@@ -1,0 +1,156 @@
+"""The engine's speed, as ratios to peers in the same run. It takes about five minutes on two idle cores.
+
+    python benchmarks/speed.py REFERENCE_FOLDER [memory] [start] [screening] [dispatch] [opf]
+
+The folder holds the studies case118, case1354 and case2869, each a `study.toml` with its points. Times are
+the least of a few runs after warm-up, on the wall clock.
+"""
+
+import argparse
+import resource
+import subprocess
+import sys
+import time
+import tomllib
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import peers
+
+import peco_opf
+from peco_opf.methods import peco
+from peco_opf.opf.margins import solve
+from peco_opf.opf.screening import PowerFlow, threads
+from peco_opf.workflows.interval import prepare
+from peco_opf.workflows.run import warm_up
+
+CASES = {"case118": "case118_ieee", "case1354": "case1354_pegase", "case2869": "case2869_pegase"}
+
+
+def timed(job, runs=7, budget_s=6.0):
+    """The least seconds of up to `runs` runs, stopping once the budget is spent, and the last result."""
+    seconds = []
+    while len(seconds) < runs and sum(seconds) < budget_s:
+        began = time.perf_counter()
+        result = job()
+        seconds.append(time.perf_counter() - began)
+    return min(seconds), result
+
+
+def report(what, ratio, *, at_least=None, at_most=None, detail=""):
+    met = ratio >= at_least if at_most is None else ratio <= at_most
+    target = f">= {at_least}" if at_most is None else f"<= {at_most}"
+    print(f"{what:58} {ratio:6.2f}  target {target:7} {'met' if met else 'MISSED':7}{detail}", flush=True)
+
+
+@cache
+def pypower(case):
+    return timed(peers.pypower_opf(case))
+
+
+def start(_):
+    command = [Path(sys.executable).with_name("peco-opf"), "--help"]
+    seconds = timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
+    report("peco-opf --help, seconds", seconds, at_most=0.5)
+
+
+def screening(folder):
+    for name, case in CASES.items():
+        interval = prepare(peco_opf.load_study(folder / name / "study.toml"))
+        problem = replace(interval.problem, droop=0.0)  # lightsim2grid has PV buses only
+        screen(case, PowerFlow(problem, solve(problem).dispatch), interval.points_pu)
+
+
+def screen(case, flow, points_pu):
+    with threads(1):
+        one_s = timed(lambda: PowerFlow(flow.problem, flow.dispatch).screen(points_pu))[0]
+    with threads(2):
+        two_s = timed(lambda: PowerFlow(flow.problem, flow.dispatch).screen(points_pu), runs=15)[0]
+    vm_pu, agreeing = flow.states(points_pu).vm_pu, []
+    for algorithm in ("NRSing_KLU", "FDPF_XB_KLU"):
+        seconds, voltage_pu = timed(
+            peers.lightsim_flows(case, flow, points_pu, algorithm), runs=2, budget_s=3
+        )
+        if (apart_pu := np.abs(np.abs(voltage_pu) - vm_pu).max()) < 1e-6:
+            agreeing.append((seconds, algorithm, apart_pu))
+    peer_s, algorithm, apart_pu = min(agreeing)
+    ours_us, theirs_us = 1e6 * one_s / len(points_pu), 1e6 * peer_s / len(points_pu)
+    detail = f"{ours_us:.1f} against {theirs_us:.0f} us a point ({algorithm}); vm within {apart_pu:.0e} pu"
+    report(f"screening {case}: times as fast as lightsim2grid", peer_s / one_s, at_least=8, detail=detail)
+    report(f"screening {case}: two threads against one", one_s / two_s, at_least=1.7)
+
+
+def opf(_):
+    for case, target in (("case118_ieee", 4), ("case1354_pegase", 15)):
+        ours_s, result = timed(lambda case=case: peco_opf.solve_opf(f"pglib:{case}"))
+        others = {"PYPOWER": (pypower(case), target)}
+        if case == "case1354_pegase":
+            others["pandapower"] = timed(peers.pandapower_opf(case)), 1
+            others["Pyomo"] = timed(peers.pyomo_opf(case)), 1
+        for peer, ((peer_s, cost), least) in others.items():
+            detail = (
+                f"{ours_s:.3f} against {peer_s:.2f} s; its cost is {cost / result.cost - 1:+.0e} off ours"
+            )
+            report(f"OPF {case}: times as fast as {peer}", peer_s / ours_s, at_least=least, detail=detail)
+
+
+def certified_s(study, **options):
+    seconds, result = timed(lambda: peco_opf.dispatch(study), **options)
+    assert result.certified, result.reason
+    return seconds
+
+
+def dispatch(folder):
+    small, large = folder / "case118" / "study.toml", folder / "case1354" / "study.toml"
+    small_s, large_s = certified_s(small), certified_s(large)
+    for case, ours_s, target in (("case118_ieee", small_s, 2), ("case1354_pegase", large_s, 1.5)):
+        peer_s = pypower(case)[0]
+        detail = f"{ours_s:.2f} against {peer_s:.2f} s"
+        report(f"dispatch {case}: in PYPOWER OPFs", ours_s / peer_s, at_most=target, detail=detail)
+
+    task, random = prepare(peco_opf.load_study(small)).task(), np.random.default_rng(0)
+    whole_s = timed(lambda: peco.extensive(replace(task, probable=random.choice(task.probable, 100, False))))[
+        0
+    ]
+    what = "dispatch case118_ieee: times as fast as 100 whole networks"
+    report(what, whole_s / small_s, at_least=10, detail=f"they take {whole_s:.1f} s")
+
+    # Ten times the points, all distinct: the study's own, drawn again and blurred by 2 % of capacity.
+    study = peco_opf.load_study(large)
+    points_mw = np.tile(study.points.mw, (10, 1))
+    points_mw = (points_mw + 0.02 * study.capacity_mw * random.normal(size=points_mw.shape)).clip(
+        0, study.capacity_mw
+    )
+    points = pd.DataFrame(points_mw, columns=[site.name for site in study.sites])
+    many_s = certified_s(tomllib.loads(large.read_text()) | {"points": points})
+    what = "dispatch case1354_pegase: 20,000 points against 2,000"
+    report(what, many_s / large_s, at_most=3, detail=f"{many_s:.1f} s")
+
+
+def memory(folder):
+    """Comes first, since a process's peak covers all its children so far."""
+    command = [Path(sys.executable).with_name("peco-opf"), "dispatch", folder / "case118" / "study.toml"]
+    subprocess.run(command, check=True, capture_output=True)
+    report(
+        "dispatch case118_ieee: peak GB",
+        resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20,
+        at_most=1,
+    )
+
+
+def main():
+    parts = {part.__name__: part for part in (memory, start, screening, dispatch, opf)}
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; by default all")
+    options = parser.parse_args()
+    warm_up()
+    for name in options.parts or parts:
+        parts[name](options.folder)
+
+
+if __name__ == "__main__":
+    main()
