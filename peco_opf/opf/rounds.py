@@ -34,7 +34,7 @@ class _Accuracy:
 
 # A fifth of what counts as a violation, so that another power flow's rounding cannot tip a limit over.
 _USUAL = _Accuracy(2e-5, 5e-6, 1e-6)
-_PRECISE = _Accuracy(2e-7, 1e-7, 1e-7)
+_PRECISE = _Accuracy(1e-6, 1e-7, 1e-7)
 
 
 @dataclass(frozen=True)
