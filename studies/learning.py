@@ -1,13 +1,15 @@
 """What the learned R-bar is worth on days that it has not seen.
 
-Run `python studies/learning.py`. It takes about twenty minutes on one core and redraws its figure. The
+Run `python studies/learning.py`. It takes about 25 minutes on one core and redraws its figure. The
 labels are kept in the folder `--labels`, so a second run only fits and dispatches.
 """
 
 import argparse
 import json
+from collections import Counter
 from dataclasses import asdict, replace
 from pathlib import Path
+from time import process_time
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -23,7 +25,7 @@ from peco_opf.workflows.run import run_method, warm_up
 from peco_opf.workflows.train import fit, training_times
 
 # For each case: intervals labelled per day, dispatched in three ways, and swept over load and outages.
-SIZES = {"case30_ieee": (3, 100, 8), "case118_ieee": (1, 40, 3)}
+SIZES = {"case30_ieee": (3, 100, 24), "case118_ieee": (1, 40, 3)}
 FOLDS = 4
 
 
@@ -69,69 +71,67 @@ def accuracy(examples, models):
     print(f"  sizes {sizes.min()} to {sizes.max()}, mean {sizes.mean():.1f}")
     print(f"  error {error.mean():.2f}, the constant's {constant_error.mean():.2f}, ratio {written(ratio)}")
     print(f"  bound: coverage {np.mean(sizes <= bound):.3f}, mean {bound.mean():.1f}")
+    load = pd.qcut([each.features["load_mw"] for each in examples], 4, precision=0)
+    print(pd.DataFrame({"size": sizes, "predicted": predicted}).groupby(load, observed=True).mean().round(1))
     return sizes, predicted, bound
 
 
-def dispatches(study, examples, models):
-    """Each interval by "guided", by "guided" with the model, and by "random" with it at rho = 0.95."""
+def dispatch_three_ways(study, example, model, seed):
+    """By "guided", by "guided" with the model, and by "random" with the model at rho = 0.95."""
     rows = []
-    for seed, example in enumerate(examples):
+    for embedding, given in (("guided", None), ("guided", model), ("random", model)):
+        posed = replace(study, peco=study.peco.model_copy(update={"embedding": embedding, "seed": seed}))
         interval = prepare(
-            study, example.time, load_factor=example.load_factor, branches_out=example.branches_out
+            posed, example.time, load_factor=example.load_factor, branches_out=example.branches_out
         )
-        optimum, model = None, models[fold(example)]
-        for way, embedding, given in (
-            ("guided", "guided", None),
-            ("guided, model", "guided", model),
-            ("random, model", "random", model),
-        ):
-            settings = study.peco.model_copy(update={"embedding": embedding, "seed": seed})
-            posed = replace(interval, study=replace(study, peco=settings))
-            posed.task()  # the deterministic OPF is common to all three, and is left out of the times
-            run = run_method(posed, model=given)
-            cost, data = precise_cost(posed, run), run.result.data
-            optimum = cost if optimum is None else optimum
-            z = data.get("z", data.get("embedded", np.nan))
-            rows.append(
-                (
-                    way,
-                    desp.same_cost(cost, optimum),
-                    bool(run.result.certified),
-                    z,
-                    z / data["distinct_probable"],
-                    run.result.seconds["total"],
-                    run.outcome is None,
-                )
-            )
-    table = pd.DataFrame(rows, columns=["way", "optimal", "certified", "z", "share", "seconds", "unsolved"])
-    for way, runs in table.groupby("way"):
+        interval.task()  # the deterministic OPF is common to all three, and is left out of the times
+        start = process_time()
+        run = run_method(interval, model=given)
+        seconds, data = process_time() - start, run.result.data
+        rows.append(
+            {
+                "way": embedding + (", model" if given else ""),
+                "seconds": seconds,
+                "cost": precise_cost(interval, run),
+                "certified": bool(run.result.certified),
+                "z": data.get("z", data.get("embedded", np.nan)),
+                "distinct": data["distinct_probable"],
+            }
+        )
+    return pd.DataFrame(rows).assign(optimum=rows[0]["cost"])
+
+
+def dispatches(study, examples, models):
+    tables = [
+        dispatch_three_ways(study, each, models[fold(each)], seed) for seed, each in enumerate(examples)
+    ]
+    for way, runs in pd.concat(tables).groupby("way"):
+        optimal = list(map(desp.same_cost, runs.cost, runs.optimum))
         print(
-            f"  {way:14} optimal {written(rate(runs.optimal))}, certified {written(rate(runs.certified))}, "
-            f"z {runs.z.mean():.0f} ({runs.share.mean():.1%}), {runs.seconds.mean():.3f} s, "
-            f"{runs.unsolved.sum()} unsolved"
+            f"  {way:14} optimal {written(rate(optimal))}, certified {written(rate(runs.certified))}, "
+            f"z {runs.z.mean():.0f} ({(runs.z / runs.distinct).mean():.1%}), {runs.seconds.mean():.3f} s, "
+            f"{runs.cost.isna().sum()} unsolved, largest gap {(runs.cost / runs.optimum - 1).abs().max():.0e}"
         )
 
 
 def response(study, examples, models):
-    """Change only the load, or only the topology, of a few intervals."""
-    interval = prepare(study)
+    """Change only the load, or only the topology, of a few intervals: take out the two busiest branches."""
+    interval, branches = prepare(study), study.grid.branches
     flow = PowerFlow(interval.problem, interval.deterministic.dispatch)
-    flow_pu = np.abs(
-        flow.branch_flows(flow.states(interval.problem.nominal_pu[None]))[0, : len(study.grid.branches)]
-    )
-    busiest = [f"branch {number}" for number in study.grid.branches.id[np.argsort(-flow_pu)]]
-    whole = [name for name in busiest if stays_whole(study.grid, [name])]
-    for factor, out in [(0.85, ()), (1.0, ()), (1.15, ()), (1.0, (whole[0],)), (1.0, (whole[1],))]:
-        tried = [label(study, Example(each.time, factor, out)) for each in examples]
-        pairs = [
-            (each.sdds_size, models[fold(each)].predict_from(each.features).r_bar)
-            for each in tried
-            if each.features
+    flow_pu = flow.branch_flows(flow.states(interval.problem.nominal_pu[None]))[0, : len(branches)]
+    busiest = [f"branch {number}" for number in branches.id[np.argsort(-np.abs(flow_pu))]]
+    first, second, *_ = (name for name in busiest if stays_whole(study.grid, [name]))
+    usual = [label(study, Example(each.time)) for each in examples]
+    for factor, out in [(0.7, ()), (1.3, ()), (1.0, (first,)), (1.0, (second,))]:
+        changed = [label(study, Example(each.time, factor, out)) for each in examples]
+        pairs = [pair for pair in zip(usual, changed, strict=True) if all(each.features for each in pair)]
+        values = [
+            [(each.sdds_size, models[fold(each)].predict_from(each.features).r_bar) for each in pair]
+            for pair in pairs
         ]
-        size, predicted = np.mean(pairs, axis=0) if pairs else (np.nan, np.nan)
-        print(
-            f"  load x {factor}, out {out}: size {size:.1f}, predicted {predicted:.1f} ({len(pairs)} solved)"
-        )
+        size, predicted = np.mean(values, axis=0).T.round(1)
+        statuses = Counter(each.status for each in changed)
+        print(f"  load x {factor}, out {out}: size {size}, predicted {predicted}; {statuses}")
 
 
 def main(folder):
@@ -142,7 +142,7 @@ def main(folder):
         tried = labelled(study, per_day, folder / f"{case}.jsonl")
         examples = [each for each in tried if each.sdds_size is not None]
         models = [fit(study, [each for each in examples if fold(each) != k]) for k in range(FOLDS)]
-        print(case, pd.Series([each.status for each in tried]).value_counts().to_dict())
+        print(case, Counter(each.status for each in tried))
         sizes, predicted, bound = accuracy(examples, models)
         learned = fit(study, examples).learned
         print(f"  as `train` scores it: {learned.held_out}")

@@ -1,9 +1,10 @@
 """Theorem 6 against measurement: how often does a random embedding of z points reach the optimal cost?
 
-Run `python studies/theorem_6.py`. It takes about four minutes on one core and redraws its figure.
+Run `python studies/theorem_6.py`. It takes about three minutes on one core and redraws its figure.
 """
 
 import tomllib
+from contextlib import suppress
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -15,6 +16,7 @@ import peco_opf
 from peco_opf import desp
 from peco_opf.methods import peco
 from peco_opf.opf.margins import solve
+from peco_opf.opf.problem import Unsolved
 from peco_opf.workflows.interval import prepare
 from peco_opf.workflows.run import run_method
 
@@ -29,9 +31,10 @@ def starter_study(case, **changes):
 
 def precise_cost(interval, run):
     """A run's cost, solved on until the solver's error is well below the 1e-6 that tells costs apart."""
-    if run.outcome is None:
-        return np.nan
-    return solve(interval.problem, run.outcome.rule, run.outcome.solution, precise=True).cost_per_h
+    if run.outcome is not None:
+        with suppress(Unsolved):
+            return solve(interval.problem, run.outcome.rule, run.outcome.solution, precise=True).cost_per_h
+    return np.nan
 
 
 def rate(hits):
@@ -49,7 +52,8 @@ def measure(case):
     interval = prepare(starter_study(case))
     full = run_method(interval)
     optimum, distinct = precise_cost(interval, full), len(interval.probable.distinct)
-    size = len(peco.sdds(interval.task(), full.outcome.solution))
+    sdds = peco.sdds(interval.task(), full.outcome.solution)
+    size = len(sdds)
     rows = []
     for index, promise in enumerate(PROMISES):
         seeds = range(index * DRAWS, (index + 1) * DRAWS)
@@ -58,13 +62,17 @@ def measure(case):
             for seed in seeds
         ]
         z = desp.least_z(promise, distinct, size)
+        costs = [precise_cost(interval, run) for run in runs]
         rows.append(
             {
                 "z": z,
                 "predicted": desp.rho(z, distinct, size),
-                "optimal": rate([desp.same_cost(precise_cost(interval, run), optimum) for run in runs]),
+                "held the SDDS": np.mean(
+                    [np.isin(sdds, run.outcome.rule.rows).all() for run in runs if run.outcome]
+                ),
+                "optimal": rate([desp.same_cost(cost, optimum) for cost in costs]),
                 "certified": rate([bool(run.result.certified) for run in runs]),
-                "unsolved": sum(run.outcome is None for run in runs),
+                "unsolved": np.isnan(costs).sum(),
             }
         )
     return size, distinct, pd.DataFrame(rows)
