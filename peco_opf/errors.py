@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable
 
@@ -16,8 +18,10 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue an `InputWarning`; the command line prints these to standard error."""
-    warnings.warn(message, InputWarning, stacklevel=3)
+    """Issue an `InputWarning` at the line that called into the package; commands print these."""
+    modules = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(sys._getframe()))
+    outermost = max(depth for depth, name in enumerate(modules, 1) if name.partition(".")[0] == "peco_opf")
+    warnings.warn(message, InputWarning, stacklevel=outermost + 1)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_LEGACY = ("windows-1252", "latin-1")
+_STRAY = "\udc80-\udcff"  # what "surrogateescape" makes of the bytes that are not UTF-8
 _SAMPLE = 4096
 
 
@@ -55,7 +57,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         try:
             text, encoding = content.decode("utf-8"), "utf-8"
         except UnicodeDecodeError:
-            text, encoding = _decode_legacy(content)
+            text, encoding = _decode_mixed(content, name) or _decode_legacy(content)
     if "\x00" in text or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError(f"{name}: not a text file")
     if encoding in _LEGACY and _looks_garbled(text):
@@ -87,7 +89,18 @@ def _decode_as(content: bytes, name: str, encoding: str) -> str:
         raise InputError(f"{name}: unknown encoding {encoding!r}") from None
 
 
-_LEGACY = ("windows-1252", "latin-1")
+def _decode_mixed(content: bytes, name: str) -> tuple[str, str] | None:
+    """UTF-8 into which legacy text was pasted. None if no accented letter in it is UTF-8."""
+    text = content.decode("utf-8", "surrogateescape")
+    if not re.search(f"[^\x00-\x7f{_STRAY}]", text):
+        return None
+    line = re.split(f"[{_STRAY}]", text, maxsplit=1)[0].count("\n") + 1
+    warn(
+        f"{name}, line {line}: not UTF-8, though other parts of the file are; such bytes are read as "
+        f"{_LEGACY[0]}, which may garble names. Save it as UTF-8"
+    )
+    letters = {0xDC00 + byte: _decode_legacy(bytes([byte]))[0] for byte in range(0x80, 0x100)}
+    return text.translate(letters), "utf-8"
 
 
 def _decode_legacy(content: bytes) -> tuple[str, str]:

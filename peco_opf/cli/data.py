@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import peco_opf
 from peco_opf.cli.console import facts, finish, heading, show, table, working
-from peco_opf.cli.options import JsonOption
+from peco_opf.cli.options import JsonOption, OutOption
 
 if TYPE_CHECKING:
     from peco_opf.workflows.data import DataResult
@@ -32,9 +32,10 @@ def data(
     ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1250.")] = None,
+    out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show how a time-series file is read. Each option is also a key of a study's [history]."""
+    """Show how a time-series file is read. Each option for reading is also a key of a study's [history]."""
     with working():
         result = peco_opf.read_data(
             file,
@@ -47,7 +48,7 @@ def data(
             sheet=sheet,
             encoding=encoding,
         )
-    finish(result, _summarise, as_json)
+    finish(result, _summarise, as_json, out)
 
 
 def _summarise(result: DataResult) -> None:

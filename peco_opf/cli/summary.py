@@ -8,7 +8,7 @@ import pandas as pd
 
 from peco_opf.cli.console import facts, heading, show, table
 from peco_opf.report.dispatch import labelled
-from peco_opf.workflows.summary import amount, headlines, title, verdict
+from peco_opf.workflows.summary import NEGLIGIBLE_SHARE, amount, headlines, title, verdict
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -104,9 +104,8 @@ def _point(point: object) -> object:
 
 
 def _reserve(units: pd.DataFrame) -> Table | None:
-    carriers = labelled(
-        units[units.participation >= 5e-4].sort_values("participation", ascending=False, kind="stable")
-    )
+    carriers = labelled(units[units.participation >= NEGLIGIBLE_SHARE])
+    carriers = carriers.sort_values("participation", ascending=False, kind="stable")
     rows = (
         (
             u.label,
@@ -121,7 +120,7 @@ def _reserve(units: pd.DataFrame) -> Table | None:
 
 
 def _curtailed(sites: pd.DataFrame) -> Table | None:
-    cut = sites[sites.share < 0.9995].sort_values("curtailed_mw", ascending=False)
+    cut = sites[sites.share < 1 - NEGLIGIBLE_SHARE].sort_values("curtailed_mw", ascending=False)
     rows = (
         (
             site.name,

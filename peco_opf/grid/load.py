@@ -57,7 +57,7 @@ def load_net(case: str | Path | pandapowerNet, folder: Path = Path()) -> pandapo
     """The pandapower net of a case; a net is returned as it is."""
     if not isinstance(case, str | Path):
         if not any(kind.__name__ == "pandapowerNet" for kind in type(case).__mro__):
-            raise InputError(f"{_FORMS}, not a {type(case).__name__}")
+            raise InputError(f"{_FORMS}, not of type {type(case).__name__}")
         return case
     scheme, name = _split(case)
     if scheme == "pandapower":

@@ -1,4 +1,4 @@
-"""Long tables: the text columns that say which series a row belongs to."""
+"""The shape of a table. In a long one, text columns say which series a row belongs to."""
 
 from __future__ import annotations
 
@@ -9,12 +9,20 @@ import numpy as np
 import pandas as pd
 
 from peco_opf.arrays import Bools, Ints
+from peco_opf.errors import InputError
+from peco_opf.history.cells import kind_of, quoted
+from peco_opf.history.dates import DAY, HOUR
 from peco_opf.history.names import words
 from peco_opf.history.table import Table, as_text, check_size
+from peco_opf.history.units import without_unit
 
 _NAMES_A_SERIES = re.compile(
     r"(\w+ )?(site|plant|farm|park|station|region|area|zone|profile|series|variable|bus|node|id)"
     r"( (id|name|code))?"
+)
+_COUNTS_HOURS = re.compile(
+    r"((h|he|hr|hours?|stunde|heure|hora|uur|ora|p|period|periode?o?|interval|q|qh|t)( ending)? ?)?"
+    r"[0-9]{1,4}( ?(h|uhr))?"
 )
 
 
@@ -65,6 +73,19 @@ def find_layout(table: Table, time_columns: tuple[int, ...], instants: Ints, sur
     members = np.split(np.argsort(group_of, kind="stable"), np.cumsum(np.bincount(group_of))[:-1])
     groups = tuple(Group(_texts(table, keys, rows[0]), rows) for rows in members)
     return Layout(tuple(steady), groups, _texts(table, [c for c in steady if c not in keys], 0))
+
+
+def refuse_hours_as_columns(table: Table, readings: Ints) -> None:
+    """A row per day and a column per hour would otherwise pass for 24 daily series."""
+    names = ((header, without_unit(header).strip()) for header in table.headers)
+    hours = [
+        header for header, name in names if kind_of(name) == "clock" or _COUNTS_HOURS.fullmatch(words(name))
+    ]
+    if len(hours) >= 23 and (np.diff(np.unique(readings)) >= DAY - HOUR).all():
+        raise InputError(
+            f"{table.name}: a table with a row per day and a column per hour ({quoted(hours[0])} to "
+            f"{quoted(hours[-1])}) is not supported; unpivot it to a row per interval and a column per series"
+        )
 
 
 def _codes(table: Table, column: int) -> Ints:

@@ -102,7 +102,7 @@ class HistoryOptions(ReadOptions):
     actual: DataFile | None = None
     load: DataFile | None = None
     load_column: str | None = None
-    step_minutes: int | None = Field(None, gt=0, le=1440)
+    step_minutes: int | None = Field(default=None, gt=0, le=1440)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -119,7 +119,7 @@ class SiteProfile(_Keys):
     name: str = Field(min_length=1)
     capacity_mw: float = Field(gt=0)
     profile: str | None = None
-    profile_capacity_mw: float | None = Field(None, gt=0)
+    profile_capacity_mw: float | None = Field(default=None, gt=0)
     forecast_column: str | None = None
     actual_column: str | None = None
 

@@ -11,7 +11,7 @@ from peco_opf.errors import InputError, warn
 from peco_opf.history.clock import NO_TIME, format_time, second_passes
 from peco_opf.history.dates import DAY, HOUR, MINUTE
 from peco_opf.history.layout import Layout
-from peco_opf.history.steps import durations
+from peco_opf.history.steps import alone_in_hour, durations
 from peco_opf.history.table import MAX_SERIES, Table, is_missing
 from peco_opf.history.timeline import Timeline
 
@@ -25,6 +25,7 @@ class Rows:
     rows: Ints
     starts: Ints
     lasting: Ints
+    alone: Bools  # the row has a whole hour to itself
     repeats: tuple[Ints, Ints]  # rows whose time came before, and the rows where it did
 
 
@@ -99,7 +100,8 @@ def _ordered(table: Table, rows: Ints, instants: Ints, are_ends: bool) -> Rows:
     else:
         _check_regular(table, rows, np.diff(times))
         lasting = durations(-times[::-1])[::-1] if are_ends else durations(times)
-    return Rows(rows, times - lasting if are_ends else times, lasting, repeats)
+    alone = alone_in_hour(-times[::-1])[::-1] if are_ends else alone_in_hour(times)
+    return Rows(rows, times - lasting if are_ends else times, lasting, alone, repeats)
 
 
 def _step_of_the_others(table: Table, rows: Ints, instants: Ints) -> Ints:

@@ -17,6 +17,7 @@ from peco_opf.history.names import Index, Label
 from peco_opf.history.numbers import read_numbers
 from peco_opf.history.options import DataFile, Source, data_file
 from peco_opf.history.sources import read_table
+from peco_opf.history.steps import alone_in_hour
 from peco_opf.history.table import Table, check_sites
 from peco_opf.history.timeline import find_timeline
 from peco_opf.history.units import is_energy, mega, unit_of
@@ -87,11 +88,17 @@ def read_mw(table: Table, column: int, file: DataFile, instants: Ints | None) ->
     values = read_numbers(table, column, file.decimal)
     unit = unit_of(table.name, name, table.title, file.unit)
     if is_energy(unit):
-        gaps = np.diff(np.unique(instants)) if instants is not None else np.empty(0)
+        starts = np.unique(instants if instants is not None else np.empty(0, np.int64))
+        gaps = np.diff(starts)
         if not len(gaps) or np.median(gaps) != gaps.min() or gaps.min() > HOUR:
             raise InputError(
                 f"{table.name}: column {quoted(name)} is in {unit}, and the rows have no regular times to "
                 f'turn that into power; if each is an hour, set unit = "{unit[:-1]}"'
+            )
+        if gaps.min() < HOUR and (alone := alone_in_hour(starts)).any():
+            raise InputError(
+                f"{table.place(int(np.argmax(instants == starts[alone][0])), column)}: the only row of its "
+                f"hour among shorter ones, so its {unit} may be of either length; give the points in MW"
             )
         values *= HOUR / gaps.min()
     return values * mega(unit)

@@ -8,10 +8,10 @@ import numpy as np
 
 from peco_opf.arrays import Floats, Ints
 from peco_opf.errors import InputError, warn
-from peco_opf.history.cells import quoted
 from peco_opf.history.clock import format_time
-from peco_opf.history.dates import HOUR, MINUTE
-from peco_opf.history.layout import Layout, find_layout
+from peco_opf.history.dates import MINUTE
+from peco_opf.history.energy import mean_mw
+from peco_opf.history.layout import Layout, find_layout, refuse_hours_as_columns
 from peco_opf.history.names import Index, Label, plain
 from peco_opf.history.numbers import read_numbers
 from peco_opf.history.options import DataFile
@@ -104,8 +104,7 @@ class SeriesFile:
         unit = unit_of(self.table.name, stated, self.table.title, self.source.unit)
         mw = values[group.rows] * mega(unit)
         if is_energy(unit):
-            mw *= HOUR / group.lasting
-            self._check_energy_step(label, group, mw)
+            mw = mean_mw(self.table, column, group, mw)
         return Series(self.table, column, label.name, unit, group.rows, group.starts, group.lasting, mw)
 
     def _check_repeats(self, group: Rows, column: int, values: Floats) -> None:
@@ -126,14 +125,6 @@ class SeriesFile:
             place = self.table.place(group.repeats[0].min())
             warn(f"{place}: repeats an earlier row; {len(again):,} such rows are left out")
 
-    def _check_energy_step(self, label: Label, group: Rows, mw: Floats) -> None:
-        filled = group.starts[~np.isnan(mw)]
-        if len(filled) > 2 and np.diff(filled).min() > group.lasting.max():
-            warn(
-                f"{self.table.name}: {quoted(label.name)} never has values in two rows running; each is "
-                "taken as the energy of one row, which gives too many MW if it is the energy of several"
-            )
-
 
 def open_series(source: DataFile, role: str) -> SeriesFile:
     """Read a file as far as its times and the names of its series."""
@@ -145,6 +136,7 @@ def open_series(source: DataFile, role: str) -> SeriesFile:
 
 
 def series_in(table: Table, timeline: Timeline, source: DataFile) -> SeriesFile:
+    refuse_hours_as_columns(table, timeline.readings)
     first, last = timeline.instants()
     layout = find_layout(
         table, timeline.columns, np.where(timeline.absolute, first, timeline.readings), first == last

@@ -60,6 +60,13 @@ def durations(starts: Ints) -> Ints:
     return np.append(lasting, lasting[-1])
 
 
+def alone_in_hour(starts: Ints) -> Bools:
+    """The rows that start an hour before the next. The last row counts as the one before it does."""
+    gaps = np.diff(starts)
+    on_the_hour = starts % (HOUR // 2) == 0  # in some zones, hours begin at half past
+    return on_the_hour & (np.append(gaps, gaps[-1] if len(gaps) else 0) == HOUR)
+
+
 def _are_steps(gaps: Ints, lengths: Ints) -> Bools:
     """Which runs of equal gaps are a step of the series, and not rows absent by chance."""
     shortest = gaps.min()

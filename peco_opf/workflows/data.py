@@ -41,6 +41,9 @@ class DataResult(Result):
     series: pd.DataFrame = table()
     mw: pd.DataFrame = table(in_json=False)
 
+    def _json_name(self) -> str:
+        return "data.json"
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         # Not `mw`: its names may still say MWh or kW, so a saved copy would be converted twice.
         return {"series": self.series}

@@ -18,7 +18,7 @@ import numpy as np
 
 from peco_opf import grid as grids
 from peco_opf.arrays import Floats
-from peco_opf.errors import InputError
+from peco_opf.errors import InputError, warn
 from peco_opf.grid import Grid
 from peco_opf.history import DataFile, History, Points, load_history, read_points
 from peco_opf.history.options import Source
@@ -30,9 +30,9 @@ from peco_opf.workflows.settings import (
     Settings,
     Site,
     Storage,
-    validate,
 )
 from peco_opf.workflows.studyfile import Fault, Origin, read_toml
+from peco_opf.workflows.validation import validate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,9 +118,9 @@ def load_and_time(study: StudySource, changes: Mapping[str, Any]) -> tuple[Study
     elif isinstance(study, str | os.PathLike):
         (keys, origin), folder = read_toml(Path(study)), Path(study).parent
     else:
-        raise InputError(f"a study is a path, a dict or a Study, not a {type(study).__name__}")
+        raise InputError(f"a study is a path, a dict or a Study, not of type {type(study).__name__}")
     settings = validate(_merged(keys, changes), origin, folder)
-    import_reader_of(settings.case)
+    _import_ahead(settings)
     start = time.perf_counter()
     return _load(settings, origin, folder), time.perf_counter() - start
 
@@ -129,6 +129,21 @@ def import_reader_of(case: object) -> None:
     """Importing pandapower takes seconds, which are no part of a result's time."""
     if isinstance(case, str | os.PathLike) and re.search(r"(?i)^pandapower:|\.json$", str(case)):
         import_module("pandapower.networks")
+
+
+def _import_ahead(settings: Settings) -> None:
+    """The libraries that only some studies need, so that no import counts in a result's time."""
+    import_reader_of(settings.case)
+    history = settings.history
+    files = (history.forecast, history.actual, history.load) if history else (settings.points,)
+    suffixes = {each.file.suffix.lower() for each in files if each and isinstance(each.file, Path)}
+    for module, needed in (
+        ("pyarrow.parquet", ".parquet" in suffixes or (history and history.source)),
+        ("openpyxl", ".xlsx" in suffixes),
+        ("sklearn.neighbors", settings.peco.kernel == "gaussian"),
+    ):
+        if needed:
+            import_module(module)
 
 
 def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -185,6 +200,11 @@ def _load(settings: Settings, origin: Origin, folder: Path) -> Study:
             study = replace(study, points=study.read_points(settings.points))
     if faults:
         raise origin.error(faults)
+    if (droop := settings.control.voltage_droop) >= 1:
+        place = origin.place(("control", "voltage_droop"))
+        warn(
+            f"{place}: {droop:g} pu leaves hardly any voltage control; for {droop:g} %, write {droop / 100:g}"
+        )
     return study
 
 

@@ -19,6 +19,7 @@ Fault = tuple[Key, str]
 _MOST_FAULTS = 20
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.-]+)\s*\]")
 _ASSIGNMENT = re.compile(r"""\s*["']?([\w.-]+)["']?\s*=""")
+_CASE = re.compile(r"^(pglib|pandapower):|\.(m|mat|json)$", re.IGNORECASE)
 _PATH_KEYS = {"case", "points", "forecast", "actual", "load", "outages", "file"}
 _PATH_HINT = "write a path with / or put it in 'single quotes'"
 _HINTS = (
@@ -65,6 +66,10 @@ class Origin:
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], Origin]:
+    if _CASE.search(str(path)):
+        raise InputError(
+            f"{path}: not a study, which is a TOML file; `peco-opf init CASE` writes one for a case"
+        )
     text = read_text(path)
     try:
         keys, origin = tomllib.loads(text), Origin(str(path), _key_lines(text))

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from peco_opf.workflows.check import CheckResult
     from peco_opf.workflows.results import DispatchResult
 
+NEGLIGIBLE_SHARE = 5e-4  # it would print as 0.0 %
+
 
 def title(result: DispatchResult | CheckResult) -> str:
     return f"{result.case}{f' at {format_time(result.time)}' if result.time else ''}, {result.method}"
@@ -42,7 +44,7 @@ def headlines(result: DispatchResult) -> list[Tile]:
     extra = round(result.cost - result.deterministic_cost, 2) + 0.0
     premium = f"{round(100 * (result.premium or 0), 3) + 0.0:+.3f} %"
     up_mw, down_mw = units.reserve_up_mw.sum(), units.reserve_down_mw.sum()
-    curtailed_mw = sites.curtailed_mw[sites.share < 0.9995].sum()
+    curtailed_mw = sites.curtailed_mw[sites.share < 1 - NEGLIGIBLE_SHARE].sum()
     return [
         Tile("Cost", f"{result.cost:,.2f}", "per hour, a local optimum"),
         Tile("Premium", premium, f"({extra:+,.2f}) on the deterministic {result.deterministic_cost:,.2f}"),

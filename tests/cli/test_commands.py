@@ -111,7 +111,9 @@ def test_no_dispatch_exits_1_with_the_reason(folder):
     ("arguments", "message"),
     [
         ("dispatch none.toml", "none.toml: no such file"),
-        ("dispatch two.m", "two.m, line 1: not valid TOML"),
+        ("dispatch two.m", "two.m: not a study"),
+        ("dispatch pglib:case14_ieee", "`peco-opf init CASE` writes one"),
+        ("dispatch points.csv", "points.csv, line 1: not valid TOML"),
         ("dispatch study.toml --method pecco", "did you mean 'peco'?"),
         ("dispatch study.toml --at 2020-01-01T00:00", "a time needs [history]"),
         ("dispatch study.toml --engine gams", "'casadi' or 'pyomo'"),
@@ -165,3 +167,32 @@ def test_names_are_printed_as_they_are(folder):
     out = run("dispatch", "study.toml").out
     assert name in out
     assert "\x1b" not in out
+
+
+def test_a_droop_in_percent_draws_a_warning(folder):
+    write_two_bus(folder, TWO_BUS_STUDY.replace("[control]", "[control]\nvoltage_droop = 4"))
+    assert "for 4 %, write 0.04" in run("dispatch", "study.toml").err
+
+
+def test_data_writes_beside_a_dispatch(folder):
+    run("dispatch", "study.toml", "--out", "out/result.json")
+    printed = run("data", "points.csv", "--out", "out", "--json").json
+    assert json.loads((folder / "out/data.json").read_text()) == printed
+    assert pd.read_csv("out/series.csv").mean_mw.tolist() == [30]
+    assert run("check", "study.toml", "out").code == 0
+
+
+def test_parquet_is_imported_before_the_clock_starts():
+    script = """
+import sys, tomllib, peco_opf
+from peco_opf.workflows import study
+
+def load(*given, load=study._load):
+    before = set(sys.modules)
+    load(*given)
+    print(sorted(set(sys.modules) - before))
+
+study._load = load
+peco_opf.load_study(tomllib.loads(peco_opf.init_study("pglib:case5_pjm")))
+"""
+    assert "parquet" not in subprocess.check_output([sys.executable, "-c", script], text=True)

@@ -158,3 +158,10 @@ def test_any_numbers_in_any_locale(tmp_path_factory, cents, marks, separator):
     path = tmp_path_factory.getbasetemp() / "locale.csv"
     pd.DataFrame({"a": cells, "b": "1"}).to_csv(path, sep=separator, index=False)
     assert read_points(path, ["a", "b"]).mw[:, 0].tolist() == [n / 100 for n in cents]
+
+
+def test_energy_in_rows_of_two_lengths_is_refused(write):
+    times = ["00:00", "00:15", "00:30", "00:45", "01:00", "02:00", "02:15"]
+    path = write("time,a (MWh)\n" + "".join(f"2024-07-01 {time},1\n" for time in times))
+    with pytest.raises(InputError, match=r"line 6.*only row of its hour"):
+        read_points(path, ["a"])

@@ -35,3 +35,9 @@ def test_refusals(write, tmp_path, monkeypatch):
     monkeypatch.setattr(textfile, "MAX_BYTES", 3)
     with pytest.raises(InputError, match="over the limit"):
         read_text(write(TEXT))
+
+
+def test_a_stray_byte_leaves_the_other_names_whole(write):
+    path = write(TEXT.encode() + "# 5 °C, Gemünd\n".encode("cp1252"))
+    with pytest.warns(InputWarning, match="line 3: not UTF-8"):
+        assert read_text(path) == TEXT + "# 5 °C, Gemünd\n"

@@ -5,7 +5,7 @@ import pytest
 from peco_opf import read_data
 from peco_opf.errors import InputError, InputWarning
 from peco_opf.history import format_time, parse_time
-from tests.history.helpers import utc
+from tests.history.helpers import quietly, utc
 
 TIMES = pd.date_range("2024-01-12", periods=48, freq="h", tz="UTC")
 BERLIN = "Europe/Berlin"
@@ -179,6 +179,51 @@ def test_absent_rows_are_missing_and_lengthen_no_step(write):
     nan = np.nan
     np.testing.assert_array_equal(result.mw["wind"], [4, 8, 12, nan, 16, nan, 20, nan, nan, 24, 28, 32])
     assert result.series.loc[0, ["rows", "missing", "mean_mw"]].tolist() == [12, 4, 18]
+
+
+@pytest.mark.parametrize("marks", ["start", "end"])
+@pytest.mark.parametrize("hours", [[0], [2], [2, 3], [1, 4], [4, 5]])
+def test_a_few_hourly_rows_of_energy_among_quarter_hours(hours, marks):
+    starts = np.array([m for m in range(0, 360, 15) if m // 60 not in hours or m % 60 == 0])
+    minutes = np.diff(starts, append=360)
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(starts + minutes * (marks == "end"), unit="min")
+    if marks == "end" and hours == [0]:
+        times, minutes = times[1:], minutes[1:]  # nothing would show how long the first row is
+    with quietly():
+        result = read_data(pd.DataFrame({"wind [MWh]": 80 * minutes / 60}, times), time_marks=marks)
+    assert set(result.mw["wind [MWh]"].dropna()) == {80}
+
+
+def test_an_hourly_row_that_is_told_by_its_size_is_named(write):
+    rows = [("00:30", 5), ("00:45", 5), ("01:00", 20), ("02:00", 5), ("02:15", 5)]
+    with quietly(), pytest.warns(InputWarning, match="line 4, column 'MWh': the only row of its hour"):
+        read_data(write("time,MWh\n" + "".join(f"2024-01-01 {time},{mwh}\n" for time, mwh in rows)))
+
+
+def test_three_absent_quarter_hours_are_not_an_hourly_row():
+    times = pd.date_range("2024-01-01", periods=16, freq="15min").delete([5, 6, 7])
+    with pytest.warns(InputWarning, match="missing values"):
+        result = read_data(pd.DataFrame({"wind [MWh]": 20.0}, times))
+    assert result.mw["wind [MWh]"].value_counts().to_dict() == {80: 13}
+
+
+@pytest.mark.parametrize("name", ["{}", "H{:02}", "Hour {} [MW]", "HE{}", "{:02}:00", "{}h"])
+@pytest.mark.parametrize("site", ["", "site"])
+def test_a_column_per_hour_is_refused_by_name(write, name, site):
+    header = ["date", *filter(None, [site]), *map(name.format, range(1, 25))]
+    rows = [[f"2024-01-{day}", *["north"] * bool(site), *["5.5"] * 24] for day in (13, 14, 15)]
+    with pytest.raises(InputError, match="a row per day and a column per hour"):
+        read_data(write("\n".join(map(",".join, [header, *rows]))))
+
+
+def test_numbered_sites_are_not_hours():
+    assert len(read_data(pd.DataFrame(1.0, TIMES, range(1, 25))).series) == 24
+
+
+def test_a_warning_points_at_the_caller():
+    with pytest.warns(InputWarning, match="missing values") as caught:
+        read_data(pd.DataFrame({"wind": 1.0}, TIMES.delete(5)))
+    assert caught[0].filename == __file__
 
 
 def test_rows_absent_at_random_make_no_longer_step():
