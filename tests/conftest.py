@@ -14,5 +14,5 @@ def shared():
     """The folder of reference studies and measured data beside the checkout."""
     folder = Path(__file__).parents[2] / "shared"
     if not (folder / "reference").is_dir():
-        pytest.skip("../shared is absent: it holds the reference studies and the measured data")
+        pytest.skip("no reference studies and measured data beside the checkout")
     return folder
