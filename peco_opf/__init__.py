@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from peco_opf.workflows.train import TrainResult as TrainResult
     from peco_opf.workflows.train import train as train
 
+__version__ = "0.1.0"
+
 _PUBLIC = {
     "errors": ("InputError", "InputWarning"),
     "workflows.apply": ("apply_dispatch",),
@@ -47,8 +49,6 @@ __all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("peco-opf")
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

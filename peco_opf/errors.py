@@ -29,3 +29,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
     return f"; did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
+
+
+def listing(items: Iterable[object], between: str = ", ", most: int = 12) -> str:
+    """Items for a message: the first few, and how many more there are."""
+    words = list(map(str, items))
+    return between.join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,18 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from peco_opf.arrays import Floats
-from peco_opf.errors import InputError, warn
+from peco_opf.errors import InputError, listing, warn
 from peco_opf.grid.model import Grid
 
 MAX_BUSES = 200_000
 MAX_ROWS = 1_000_000  # of any other table
-_SHOWN = 5
-
-
-def listing(items: Iterable[Any]) -> str:
-    """The first few items, and how many more there are."""
-    words = [str(item) for item in items]
-    return ", ".join(words[:_SHOWN]) + (f" and {len(words) - _SHOWN} more" if len(words) > _SHOWN else "")
 
 
 @dataclass

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from typing import Literal
 
 Kind = Literal["missing", "number", "date", "clock", "text"]
@@ -80,8 +79,3 @@ def quoted(cell: object) -> str:
     """A cell or a name for a message, cut short if it is long."""
     text = str(cell)
     return repr(text if len(text) <= 90 else text[:87] + "...")
-
-
-def listing(items: Sequence[str], between: str = ", ", most: int = 12) -> str:
-    """Items for a message, cut short if they are many."""
-    return between.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

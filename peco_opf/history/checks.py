@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats
-from peco_opf.errors import warn
-from peco_opf.history.cells import listing, quoted
+from peco_opf.errors import listing, warn
+from peco_opf.history.cells import quoted
 from peco_opf.history.clock import format_time
 from peco_opf.history.dates import DAY, HOUR
 from peco_opf.history.steps import Grid

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from peco_opf.arrays import Floats
-from peco_opf.errors import InputError, warn
+from peco_opf.errors import InputError, listing, warn
 from peco_opf.history import rts_gmlc
 from peco_opf.history.analogs import History
-from peco_opf.history.cells import listing, quoted
+from peco_opf.history.cells import quoted
 from peco_opf.history.checks import DROPOUT, Findings, dropouts, shift_hours
 from peco_opf.history.dates import DAY, MINUTE
 from peco_opf.history.options import DataFile, HistoryOptions, SiteProfile

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from peco_opf.errors import InputError, suggestion, warn
-from peco_opf.history.cells import listing, quoted
+from peco_opf.errors import InputError, listing, suggestion, warn
+from peco_opf.history.cells import quoted
 from peco_opf.history.units import is_power, without_unit
 
 # What operators add to the name of a series. The area code of ENTSO-E follows a slash.

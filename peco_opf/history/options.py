@@ -70,7 +70,7 @@ class DataFile(ReadOptions):
         if isinstance(file, pd.DataFrame):
             return file
         if not isinstance(file, str | Path):
-            raise ValueError("must be the path of a file")
+            raise ValueError("must be the path of a file, or in Python a DataFrame")
         return Path((info.context or {}).get("folder") or "") / file
 
     def with_defaults(self, options: ReadOptions) -> DataFile:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from peco_opf.arrays import Bools, Floats, Ints
-from peco_opf.errors import InputError, warn
-from peco_opf.history.cells import listing, quoted
+from peco_opf.errors import InputError, listing, warn
+from peco_opf.history.cells import quoted
 from peco_opf.history.clock import NO_TIME, to_index
 from peco_opf.history.dates import HOUR
 from peco_opf.history.names import Index, Label

@@ -10,6 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.errors import InputError
 from peco_opf.methods.task import Outcome, Task
 from peco_opf.opf.cuts import Cuts, Pairs
 from peco_opf.opf.margins import solve
@@ -28,7 +29,10 @@ def hold(task: Task, rule: Rule, **facts: object) -> Outcome:
 
 def hold_points(task: Task, points_pu: Floats, **facts: object) -> Outcome:
     """The cheapest dispatch that holds every limit at each of these `(points, sites)`. Raises `Unsolved`."""
-    return hold(task, AtPoints(np.asarray(points_pu, float).reshape(-1, len(task.capacity_pu))), **facts)
+    points_pu, sites = np.asarray(points_pu, float), len(task.capacity_pu)
+    if points_pu.ndim > 1 and points_pu.shape[-1] != sites:
+        raise InputError(f"the points to hold need a column for each of {sites} sites, not {points_pu.shape}")
+    return hold(task, AtPoints(points_pu.reshape(-1, sites)), **facts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,14 +43,14 @@ def dispatch(
         method: a method's name, or your own function from `Task` to `Outcome`.
         risk: a baseline's, in place of the study's.
         at: the interval, in place of the study's. With no offset it is in the study's time zone.
-        model: what `train` returned or wrote, which predicts R-bar for this interval.
+        model: the `model` of what `train` returned, or its file. It predicts R-bar for this interval.
         sdds: also find a minimal set of points that gives the same cost, as `data["sdds"]`.
         engine: "pyomo" solves the readable model, which is slow but independent of the default.
         constraints: with that engine, a function from one point's network to {name: Pyomo inequality}.
         progress: called with a few words on each stage.
     """
-    if isinstance(method, str):
-        method_named(method)
+    if not callable(method):
+        method_named(str(method))
     for option, given in (("--model", model is not None), ("--sdds", sdds), ("--engine", engine != "casadi")):
         if given and method != "peco":
             raise InputError(f"{option} applies only to the method peco")

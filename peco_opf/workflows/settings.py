@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
+import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from peco_opf.history import DataFile, HistoryOptions, SiteProfile
@@ -31,6 +32,13 @@ def _moment(value: object) -> object:
     if not isinstance(value, str | date):
         raise ValueError(f"must be a date and time such as 2020-07-15T17:00:00, not {value}")
     return value if isinstance(value, str | datetime) else value.isoformat()
+
+
+def _as_rows(value: object) -> object:
+    """A DataFrame as a list of tables, in which an empty cell is a key left out."""
+    if not isinstance(value, pd.DataFrame):
+        return value
+    return [{key: cell for key, cell in row.items() if pd.notna(cell)} for row in value.to_dict("records")]
 
 
 class _Keys(BaseModel):
@@ -165,6 +173,6 @@ class Settings(_Keys):
     peco: PecoSettings = PecoSettings()
     control: ControlSettings = ControlSettings()
     baselines: BaselineSettings = BaselineSettings()
-    site: tuple[Site, ...] = Field(max_length=MAX_SITES)
+    site: Annotated[tuple[Site, ...], BeforeValidator(_as_rows)] = Field(max_length=MAX_SITES)
     day_ahead: DayAheadSettings = DayAheadSettings()
-    storage: tuple[Storage, ...] = ()
+    storage: Annotated[tuple[Storage, ...], BeforeValidator(_as_rows)] = ()

@@ -6,6 +6,7 @@ import time
 import pandas as pd
 import pytest
 
+import peco_opf
 from peco_opf.cli.console import progress_bar, status
 from tests.cli.running import run
 from tests.workflows.studies import TWO_BUS_COST, TWO_BUS_STUDY, write_two_bus
@@ -196,3 +197,7 @@ study._load = load
 peco_opf.load_study(tomllib.loads(peco_opf.init_study("pglib:case5_pjm")))
 """
     assert "parquet" not in subprocess.check_output([sys.executable, "-c", script], text=True)
+
+
+def test_version():
+    assert run("--version").out == f"peco-opf {peco_opf.__version__}\n"

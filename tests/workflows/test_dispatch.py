@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from peco_opf import InputError, InputWarning, dispatch, load_study, solve_opf
+from peco_opf.methods import hold_points
 from peco_opf.methods.task import Outcome
 from peco_opf.opf.problem import Unsolved
 from tests.workflows.studies import (
@@ -126,3 +127,9 @@ def test_opf_gives_the_published_cost_and_balances_each_bus():
     )
     made_mw = result.generators.groupby("bus").p_mw.sum().reindex(range(1, 6), fill_value=0)
     assert (made_mw - sent_mw).tolist() == near([0, 300, 300, 400, 0])
+
+
+def test_points_to_hold_are_not_reshaped_silently():
+    study = random_study("pglib:case14_ieee", {"a": (4, 30), "b": (9, 20)})
+    with pytest.raises(InputError, match="a column for each of 2 sites"):
+        dispatch(study, method=lambda task: hold_points(task, task.points_pu[:3].T))

@@ -199,3 +199,15 @@ def test_any_edit_gives_a_study_or_our_own_error(tmp_path_factory, line, key, va
             assert prepare(load_study(path)).probable.mask.any()
     except InputError as error:
         assert "study.toml" in str(error)
+
+
+def test_sites_as_a_dataframe():
+    study = random_study("pglib:case14_ieee", {"a": (4, 30), "b": (9, 20)})
+    sites = pd.DataFrame(study["site"]).assign(kind=["wind", None], profile_capacity_mw=[np.nan, 5])
+    read = load_study(study, site=sites).sites
+    assert [(s.bus, s.kind, s.profile_capacity_mw) for s in read] == [(4, "wind", None), (9, None, 5)]
+
+
+def test_too_many_sites():
+    with pytest.raises(InputError, match="site: 501 are over the limit of 500"):
+        load_study(ON_HISTORY, site=ON_HISTORY["site"] * 501)

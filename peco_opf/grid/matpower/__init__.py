@@ -5,8 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from peco_opf.errors import InputError
-from peco_opf.grid.checks import listing
+from peco_opf.errors import InputError, listing
 from peco_opf.grid.matpower.convert import to_grid
 from peco_opf.grid.matpower.matfile import read_variables
 from peco_opf.grid.matpower.script import run_script

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
-from peco_opf.grid.checks import Faults, listing
+from peco_opf.errors import listing
+from peco_opf.grid.checks import Faults
 from peco_opf.grid.matpower import columns
 from peco_opf.grid.model import Texts
 

@@ -11,7 +11,8 @@ from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import spsolve
 
 from peco_opf.arrays import Floats
-from peco_opf.grid.checks import Faults, listing
+from peco_opf.errors import listing
+from peco_opf.grid.checks import Faults
 from peco_opf.grid.edit import element_kinds
 from peco_opf.grid.model import BranchLimit, Buses, Generators, Grid, Nodes
 from peco_opf.grid.nets.costs import read_costs

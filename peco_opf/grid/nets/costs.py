@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from peco_opf.arrays import Floats, Ints
-from peco_opf.grid.checks import listing
+from peco_opf.errors import listing
 from peco_opf.grid.costs import generation_costs, with_curves
 from peco_opf.grid.model import Costs, Generators
 from peco_opf.grid.nets.tables import Net, Table

@@ -13,8 +13,8 @@ from typing import Any
 import pandas as pd
 from pandapower import convert_format, create_empty_network, pandapowerNet
 
-from peco_opf.errors import InputError
-from peco_opf.grid.checks import Faults, listing
+from peco_opf.errors import InputError, listing
+from peco_opf.grid.checks import Faults
 from peco_opf.grid.nets.tables import warn_of_controllers
 from peco_opf.textfile import read_text
 

@@ -11,7 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from peco_opf.arrays import Bools, Floats, Ints
-from peco_opf.grid.checks import Faults, listing
+from peco_opf.errors import listing
+from peco_opf.grid.checks import Faults
 from peco_opf.grid.model import Texts
 
 # The elements that can be read, and the columns that tie each to its buses.
