@@ -71,20 +71,21 @@ class Rounds:
         if now.holds and start is not None and self.intervals[0].starts_from_relaxation:
             return [replace(start, rounds=0, solve_s=0.0, screen_s=self.screen_s)]
         for done in range(1, _ROUNDS + 1):
-            self._solve(now.excess_pu)
+            self._solve(now)
             now, before = self._inspect(done, now), now
             if now.holds and not self._was_rough and (done > _ANY_WILL_DO or self._has_settled(now)):
                 return [
                     replace(interval.solution(), rounds=done, solve_s=self.solve_s, screen_s=self.screen_s)
                     for interval in self.intervals
                 ]
-            if self._must_concede(now):
-                if self._penalties.is_strictest:
-                    break
+            if self._must_concede(now, before):
+                if self._is_last_word(now):
+                    worst = max(self.intervals, key=lambda interval: interval.conceded_pu)
+                    raise diagnosis.must_give(worst.problem, worst.concessions(), "at every point")
                 self._penalties.tighten()
             stalled = not now.holds and now.excess_pu > before.excess_pu / 2
             self._penalties.price_step(done, now.review, stalled)
-        raise self._why_not(now)
+        raise self._unsettled(now)
 
     def _cost_per_h(self) -> float:
         return sum(interval.cost_per_h for interval in self.intervals)
@@ -122,17 +123,25 @@ class Rounds:
             return False
         return now.change <= self.accuracy.cost or 3 * (now.review.error + held_back) <= close
 
-    def _must_concede(self, now: _Standing) -> bool:
-        """The program gave way, the power flow bears it out, and no resting unit could have helped."""
-        return (
-            self.accuracy.excess_pu < now.conceded_pu
-            and now.excess_pu
-            < (1.05 * now.conceded_pu if self._penalties.is_strictest else now.conceded_pu + 0.01)
-            and now.change < 1e-3
-            and now.review.forgone < 1e-2 * self._penalties.excess * now.conceded_pu
-        )
+    def _is_last_word(self, now: _Standing) -> bool:
+        """Whether a dearer excess is pointless: it has been tried, or this one already dwarfs the cost."""
+        paid_per_h = self._penalties.excess * now.conceded_pu * self.cost_unit
+        return self._penalties.is_strictest or paid_per_h > 3 * self._size_per_h(now.cost_per_h)
 
-    def _solve(self, excess_pu: float) -> None:
+    def _must_concede(self, now: _Standing, before: _Standing) -> bool:
+        """The program gave way, the power flow bears it out, and no resting unit could have helped."""
+        conceded_pu = now.conceded_pu
+        if self._is_last_word(now):
+            steady = (
+                now.excess_pu < 1.05 * conceded_pu
+                and abs(conceded_pu - before.conceded_pu) < 0.03 * conceded_pu
+            )
+        else:
+            steady = now.excess_pu < conceded_pu + 0.01 and now.change < 1e-3
+        could_help = now.review.forgone > 1e-2 * self._penalties.excess * conceded_pu
+        return conceded_pu > self.accuracy.excess_pu and steady and not could_help
+
+    def _solve(self, now: _Standing) -> None:
         weights = Weights(self.cost_unit, self._penalties.step, self._penalties.excess)
         began, program = perf_counter(), Program()
         nominals = [interval.enter(program, weights).nominal for interval in self.intervals]
@@ -142,8 +151,9 @@ class Rounds:
         cold = any(interval.solved_for is None for interval in self.intervals)
         moved = any(interval.solved_for is not interval.problem for interval in self.intervals)
         # The farther the dispatch has to go, the farther from its bounds Ipopt must start.
-        barrier = float(np.clip(excess_pu / 100, 1e-4 if moved else 1e-6, 0.1))
-        self._was_rough = self.has_margins and excess_pu > _ROUGH_BEYOND_PU and not moved
+        barrier = float(np.clip(now.excess_pu / 100, 1e-4 if moved else 1e-6, 0.1))
+        barrier = max(barrier, min(1e-3 * weights.excess * now.conceded_pu, 10.0))  # to match the large duals
+        self._was_rough = self.has_margins and now.excess_pu > _ROUGH_BEYOND_PU and not moved
         tolerance = 1e-3 if self._was_rough else self.accuracy.solver if self.has_margins else 1e-8
         if not cold:  # Ipopt's tolerance is absolute
             tolerance *= np.clip(abs(self._cost_per_h()) / self.cost_unit / TYPICAL_PRICE, 0.01, 1.0)
@@ -153,10 +163,7 @@ class Rounds:
         self.coupling_blocks = ties.remember(answer)
         self.solve_s += perf_counter() - began
 
-    def _why_not(self, now: _Standing) -> Unsolved:
-        if self._must_concede(now):
-            worst = max(self.intervals, key=lambda interval: interval.conceded_pu)
-            return diagnosis.must_give(worst.problem, worst.concessions(), "at every point")
+    def _unsettled(self, now: _Standing) -> Unsolved:
         worst = max(self.intervals, key=lambda interval: interval.excess_pu.max())
         row = int(worst.excess_pu.argmax())
         left = (

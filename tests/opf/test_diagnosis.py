@@ -12,6 +12,7 @@ from peco_opf.opf.margins import solve
 from peco_opf.opf.problem import Problem, Unsolved
 from peco_opf.opf.rules import EveryPoint
 from tests.grid.cases import load_text
+from tests.opf.problems import task
 from tests.workflows.studies import TWO_BUSES
 
 
@@ -69,6 +70,14 @@ def test_curtailment_is_what_makes_a_surplus_feasible(grid):
     status, reason = verdict(replace(problem, curtailable=np.array([False])), rule)
     assert status == "infeasible"
     assert amount(reason) == pytest.approx(50, abs=0.1)
+
+
+def test_a_study_far_from_feasible_ends_in_a_few_rounds():
+    given, rounds = task("case118_ieee", size=0.8, curtailment=False), []
+    status, reason = verdict(given.problem, EveryPoint(given.points_pu, given.probable), None, rounds.append)
+    assert status == "infeasible"
+    assert "at every point" in reason
+    assert len(rounds) < 12
 
 
 def test_a_solver_that_stops_short_has_failed_and_shown_nothing(grid, monkeypatch):
