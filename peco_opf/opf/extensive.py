@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from dataclasses import astuple
 from time import perf_counter
 
 import numpy as np
@@ -11,8 +13,9 @@ from peco_opf.opf import diagnosis, ipopt
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.network import PRODUCT, Network, add_network
 from peco_opf.opf.nominal import Nominal, add_nominal, cost_unit, minimise_cost
-from peco_opf.opf.problem import NO_POINT, Dispatch, Problem, Solution
+from peco_opf.opf.problem import NO_POINT, Binding, Dispatch, Problem, Solution
 from peco_opf.opf.program import Part, Program
+from peco_opf.opf.screening import PowerFlow
 
 
 def solve_extensive(problem: Problem, points_pu: Floats, rows: Ints, start: Dispatch) -> Solution:
@@ -36,13 +39,27 @@ def solve_extensive(problem: Problem, points_pu: Floats, rows: Ints, start: Disp
     for point, network in networks.items():
         binding += nominal.bound_bindings(network, answer, point)
         binding += nominal.bindings(lines, point, answer.row_dual[line_rows[point]])
+    merged = _merged(PowerFlow(problem, dispatch), points_pu, binding)
     # One more MW of load is one more in every network.
     price = (
         np.sum([answer.row_dual[network.balance] for network in networks.values()], axis=0)
         * nominal.cost_unit
     )
     cost_per_h = float(problem.grid.cost_per_h(dispatch.p_pu, dispatch.q_pu))
-    return Solution(dispatch, cost_per_h, price, tuple(binding), rows, solve_s=perf_counter() - began)
+    return Solution(dispatch, cost_per_h, price, merged, rows, solve_s=perf_counter() - began)
+
+
+def _merged(flow: PowerFlow, points_pu: Floats, found: list[Binding]) -> tuple[Binding, ...]:
+    """A quantity that does not move binds at every point alike, which counts once, at the nominal point."""
+    margin_pu = {
+        point: flow.excess(points_pu[[point]])[0] - flow.nominal_excess_pu
+        for point in {binding.point for binding in found} - {NO_POINT}
+    }
+    price: defaultdict[tuple[int, int], float] = defaultdict(float)
+    for limit, point, price_per_pu in map(astuple, found):
+        moves = point != NO_POINT and abs(margin_pu[point][limit]) > 1e-5
+        price[limit, point if moves else NO_POINT] += price_per_pu
+    return tuple(Binding(*pair, price_per_pu) for pair, price_per_pu in price.items())
 
 
 def _respond(network: Network, nominal: Nominal) -> None:

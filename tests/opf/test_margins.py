@@ -127,6 +127,15 @@ def test_a_small_first_embedding_ends_at_the_same_cost():
     )
 
 
+def test_a_limit_that_binds_at_every_point_alike_makes_none_of_them_deciding():
+    given = task("case14_ieee", count=12)  # generator 2 stays at its minimum, and carries no reserve
+    margins, whole = (
+        {b.point for b in embed(given).solution.binding} for embed in (peco.guided, peco.extensive)
+    )
+    assert whole == margins
+    assert len(whole) < 8
+
+
 def test_whole_networks_take_over_where_margins_do_not_settle(monkeypatch):
     given = task("case30_ieee")
     expected = holding(given).cost_per_h
