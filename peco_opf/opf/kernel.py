@@ -122,6 +122,18 @@ def screen(
 
 
 @compiled
+def _linearise_at(
+    net: Terminals, schedule: Schedule, vm_pu: Floats, turn_rad: Floats, states: Ints, work: Work
+) -> None:
+    for i in range(len(schedule.vm_pu)):
+        for lane in range(WIDTH):
+            state = states[min(lane, len(states) - 1)]
+            work.vm_pu[i, lane], work.turn_rad[i, lane] = vm_pu[state, i], turn_rad[state, i]
+        newton.set_voltage(schedule, work, i, get(work.turn_rad, i), get(work.vm_pu, i))
+    newton.linearise(net, schedule, work)
+
+
+@compiled
 def adjoin(
     net: Terminals, schedule: Schedule, vm_pu: Floats, turn_rad: Floats, state: Ints, work: Work, rows: Floats
 ) -> None:
@@ -131,18 +143,16 @@ def adjoin(
     """
     size, islands = len(schedule.vm_pu), len(schedule.island_reference)
     for first in range(0, len(state), WIDTH):
-        last = min(first + WIDTH, len(state)) - 1
+        last, factored = min(first + WIDTH, len(state)) - 1, first > 0
         for lane in range(WIDTH):
             r = min(first + lane, last)
-            for i in range(size):
-                work.vm_pu[i, lane], work.turn_rad[i, lane] = vm_pu[state[r], i], turn_rad[state[r], i]
+            factored = factored and state[r] == state[first + lane - WIDTH]  # as many rows share a state
             for i in range(2 * size):
                 work.x[i, lane] = rows[r, i]
             for k in range(islands):
                 work.change_pu[k, lane] = rows[r, 2 * size + k]
-        for i in range(size):
-            newton.set_voltage(schedule, work, i, get(work.turn_rad, i), get(work.vm_pu, i))
-        newton.linearise(net, schedule, work)
+        if not factored:
+            _linearise_at(net, schedule, vm_pu, turn_rad, state[first : last + 1], work)
         # The transpose of a step: first the imbalance's part, then the solve.
         for i in range(2 * size):
             k = schedule.island[i // 2]
