@@ -4,12 +4,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pandapower import networks
 
+import peco_opf
 from peco_opf.opf import block_lu, lanes, screening
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.screening import PowerFlow, threads
+from peco_opf.workflows.interval import prepare
+from peco_opf.workflows.run import run_method
+from tests.grid.peer import distributed_flows
 from tests.newton import plain_states
 from tests.opf.problems import task
+from tests.workflows.studies import random_study
 
 
 @pytest.mark.parametrize(
@@ -104,3 +110,17 @@ def test_the_block_lu_solves_as_a_dense_solver_does(size, seed):
         x = right.copy()
         solve(pattern, lu, x)
         assert np.einsum(product, dense, x) == pytest.approx(right, abs=1e-9)
+
+
+def test_the_kernel_agrees_with_pandapowers_distributed_slack():
+    sites = {"north": (3, 400), "south": (20, 400)}
+    net = networks.case39()
+    study = peco_opf.load_study(
+        random_study(net, sites, 5, control={"voltage_droop": 0}, peco={"coverage": 1.0})
+    )
+    run = run_method(interval := prepare(study), "deterministic")
+    states = run.certificate.flow.states(interval.points_pu)
+    assert np.ptp(states.vm_pu, axis=0).max() > 1e-3
+    for row, solved in enumerate(distributed_flows(net, run.result, run.result.points_mw)):
+        assert states.vm_pu[row] == pytest.approx(solved.res_bus.vm_pu.to_numpy(), abs=1e-7)
+        assert np.rad2deg(states.va_rad[row]) == pytest.approx(solved.res_bus.va_degree.to_numpy(), abs=1e-5)
