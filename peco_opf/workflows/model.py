@@ -83,6 +83,10 @@ ModelSource = Model | str | os.PathLike[str]
 
 def load_model(source: ModelSource, study: Study) -> Model:
     """Read a model for this study. One trained for another case or other sites is refused."""
+    if not isinstance(source, Model | str | os.PathLike):
+        raise InputError(
+            f"model: give a file, or the `model` of what `train` returned, not a {type(source).__name__}"
+        )
     model, name = (source, "the model") if isinstance(source, Model) else (_read(Path(source)), str(source))
     if difference := _difference(model, study):
         raise InputError(f"{name}: {difference}; train a model for {study.origin.name}")
