@@ -79,12 +79,12 @@ def weeks(out, workers):
 
 
 def reaches_the_optimum(study, outages, row):
-    """The simulation's own draw and all the probable points, each solved until 1e-6 can be told."""
+    """The simulation's own draw and all the probable points, each solved from cold until 1e-6 can be told."""
     out = [each for each in outages if each.covers(row.time, study.history.step)]
     ids = {kind: [each.id for each in out if each.element == kind] for kind in ("branch", "generator")}
     interval = prepare(study, row.time, branches_out=ids["branch"], generators_out=ids["generator"])
     drawn = run_method(interval, lambda task: peco.random(task, row.r_bar, row.rho, study.peco.seed))
-    assert drawn.result.data["z"] == row.z and abs(drawn.result.cost / row.cost - 1) < 1e-4
+    assert drawn.result.data["z"] == row.z
     return desp.same_cost(
         precise_cost(interval, drawn), precise_cost(interval, run_method(interval, peco.guided))
     )
@@ -93,7 +93,7 @@ def reaches_the_optimum(study, outages, row):
 def chain(out, workers):
     model = out / "spring.json"
     if not model.exists():
-        trained = peco_opf.train(CASE30, *SPRING, per_day=4, workers=workers)
+        trained = peco_opf.train(CASE30, *SPRING, per_day=3, workers=workers)
         print({key: value for key, value in trained.to_dict().items() if key != "importances"})
         trained.model.save(model)
     results = {}

@@ -46,7 +46,7 @@ def simulate(
         first_day, last_day: inclusive, in the study's time zone.
         out: the folder for the tables and the report. Days that it already holds are not simulated again.
         methods: names, or your own functions from `Task` to `Outcome`.
-        model: what `train` returned or wrote, which predicts R-bar for each interval.
+        model: the `model` of what `train` returned, or its file, which predicts R-bar for each interval.
         workers: processes of a local Dask cluster; by default one for each core. With 1, none is started.
         scheduler: the address of a running Dask cluster, in place of a local one.
         progress: called with (dispatches done, dispatches to do).

@@ -13,8 +13,6 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from datetime import date
-from functools import cache
-from importlib.metadata import PackageNotFoundError
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
@@ -64,7 +62,7 @@ def _farm(client: Client, watch: Watch, parcel: bytes, days: Sequence[date]) -> 
         workers = len(client.nthreads())
         watch(workers)
         while waiting and len(running) < workers:
-            future = client.submit(_task, _version(), parcel, waiting[0], pure=False)
+            future = client.submit(_task, peco_opf.__version__, parcel, waiting[0], pure=False)
             running[future] = waiting.popleft()
             future.add_done_callback(finished.put)
         try:
@@ -75,18 +73,10 @@ def _farm(client: Client, watch: Watch, parcel: bytes, days: Sequence[date]) -> 
         yield day, _collect(future, day)
 
 
-@cache
-def _version() -> str:
-    try:
-        return peco_opf.__version__
-    except PackageNotFoundError:
-        return "from a checkout"
-
-
 def _task(version: str, parcel: bytes, day: date) -> tuple[bytes, list[str]]:
     """Runs on a worker. Its warnings go back with the day."""
-    if version != _version():
-        raise InputError(f"a worker has peco-opf {_version()}, and this is {version}")
+    if version != peco_opf.__version__:
+        raise InputError(f"a worker has peco-opf {peco_opf.__version__}, and this is {version}")
     with _ONE_DAY, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         packed = replay_day(cloudpickle.loads(parcel), day)

@@ -148,7 +148,10 @@ def _outages(study: Study) -> tuple[Outage, ...]:
         return ()
     with study.origin.blame("day_ahead", "outages"):
         outages = read_outages(study.day_ahead.outages, study.timezone)
-        for outage in {(each.element, each.id): each for each in reversed(outages)}.values():
+        first: dict[object, Outage] = {}
+        for outage in outages:
+            first.setdefault((outage.element, outage.id), outage)
+        for outage in first.values():
             ids = [outage.id]
             try:
                 without(study.grid, *((ids, ()) if outage.element == "branch" else ((), ids)))
