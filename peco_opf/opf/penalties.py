@@ -35,5 +35,4 @@ class Penalties:
         self.step = min(max(self._least_step, change * self.step, 0.7 * bend), 1e7 * self._least_step)
 
     def tighten(self) -> None:
-        self.step *= _EXCESS_PRICES[-1] / self.excess  # the duals may grow as much
         self.excess = _EXCESS_PRICES[-1]

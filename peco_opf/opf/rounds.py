@@ -123,10 +123,14 @@ class Rounds:
             return False
         return now.change <= self.accuracy.cost or 3 * (now.review.error + held_back) <= close
 
+    def _dwarfs_cost(self, now: _Standing) -> bool:
+        """Whether the program pays several times the cost for what it exceeds."""
+        paid_per_h = self._penalties.excess * now.conceded_pu * self.cost_unit
+        return paid_per_h > 3 * self._size_per_h(now.cost_per_h)
+
     def _is_last_word(self, now: _Standing) -> bool:
         """Whether a dearer excess is pointless: it has been tried, or this one already dwarfs the cost."""
-        paid_per_h = self._penalties.excess * now.conceded_pu * self.cost_unit
-        return self._penalties.is_strictest or paid_per_h > 3 * self._size_per_h(now.cost_per_h)
+        return self._penalties.is_strictest or self._dwarfs_cost(now)
 
     def _must_concede(self, now: _Standing, before: _Standing) -> bool:
         """The program gave way, the power flow bears it out, and no resting unit could have helped."""
@@ -152,7 +156,8 @@ class Rounds:
         moved = any(interval.solved_for is not interval.problem for interval in self.intervals)
         # The farther the dispatch has to go, the farther from its bounds Ipopt must start.
         barrier = float(np.clip(now.excess_pu / 100, 1e-4 if moved else 1e-6, 0.1))
-        barrier = max(barrier, min(1e-3 * weights.excess * now.conceded_pu, 10.0))  # to match the large duals
+        if self._dwarfs_cost(now):
+            barrier = 10.0  # to match the duals
         self._was_rough = self.has_margins and now.excess_pu > _ROUGH_BEYOND_PU and not moved
         tolerance = 1e-3 if self._was_rough else self.accuracy.solver if self.has_margins else 1e-8
         if not cold:  # Ipopt's tolerance is absolute
