@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.errors import listing
 from peco_opf.grid.model import Generators, Grid
 from peco_opf.opf.margins import solve_together
 from peco_opf.opf.nominal import TYPICAL_PRICE, Nominal
@@ -96,8 +97,7 @@ def solve_day(periods: Sequence[Period], stores: Stores, step_h: float) -> list[
                 break
         if not (concessions := day.concessions(blocks)):
             return solutions
-    more = f" and {len(concessions) - _NAMED} more" if len(concessions) > _NAMED else ""
-    named = ", ".join(concessions[:_NAMED]) + more
+    named = listing(concessions, most=_NAMED)
     raise Unsolved("infeasible", f"no schedule was found for the day as a whole; the nearest needs {named}")
 
 

@@ -8,6 +8,7 @@ from time import perf_counter
 
 import numpy as np
 
+from peco_opf.errors import listing
 from peco_opf.opf import ipopt
 from peco_opf.opf.interval import Interval
 from peco_opf.opf.limits import Kind
@@ -29,7 +30,7 @@ def check_supply(problem: Problem) -> None:
     sites_mw = np.bincount(grid.island[problem.site_node], problem.nominal_pu, islands) * base_mva
     supplied = np.bincount(problem.generator_island, minlength=islands) > 0
     for island in np.flatnonzero(~supplied | (capacity_mw + sites_mw < load_mw - _GIVES_PU * base_mva)):
-        buses = _listed(grid.nodes.label[grid.island == island])
+        buses = listing(grid.nodes.label[grid.island == island], most=_NAMED)
         if not supplied[island]:
             reason = f"no generator is connected to {buses}, with {load_mw[island]:.6g} MW of load"
         else:
@@ -90,15 +91,10 @@ def must_give(problem: Problem, concessions: Iterable[tuple[int, int, float]], w
             at = f" at point {point + 1}" if point >= 0 else ""
             by_name.setdefault(limits.name(limit), limits.describe(limit, excess_pu) + at)
     found = f"no dispatch was found that holds every limit {where}".rstrip()
-    return Unsolved("infeasible", f"{found}; the nearest exceeds {_listed(by_name.values())}")
+    return Unsolved("infeasible", f"{found}; the nearest exceeds {listing(by_name.values(), most=_NAMED)}")
 
 
 def solver_failed(failure: ipopt.NotConverged) -> Unsolved:
     return Unsolved(
         "failed", f"the solver did not converge ({failure}); the limits were not shown to conflict"
     )
-
-
-def _listed(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
