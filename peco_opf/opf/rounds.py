@@ -161,7 +161,7 @@ class Rounds:
         self._was_rough = self.has_margins and now.excess_pu > _ROUGH_BEYOND_PU and not moved
         tolerance = 1e-3 if self._was_rough else self.accuracy.solver if self.has_margins else 1e-8
         if not cold:  # Ipopt's tolerance is absolute
-            tolerance *= np.clip(abs(self._cost_per_h()) / self.cost_unit / TYPICAL_PRICE, 0.01, 1.0)
+            tolerance *= np.clip(abs(now.cost_per_h) / self.cost_unit / TYPICAL_PRICE, 0.01, 1.0)
         answer = ipopt.solve(program, None if cold else barrier, tolerance)
         for interval in self.intervals:
             interval.accept(answer)
