@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from peco_opf.cli.console import facts, heading, show, table
+from peco_opf.errors import listing
 from peco_opf.report.dispatch import labelled
 from peco_opf.workflows.summary import NEGLIGIBLE_SHARE, amount, headlines, title, verdict
 
@@ -138,9 +139,8 @@ def _binding(binding: pd.DataFrame) -> Table | None:
     """A row per limit, with its prices at all points added: what more room is really worth."""
     rows = []
     for limit, at in binding.groupby("limit", sort=False):
-        points = [str(_point(point)) for point in at.point]
-        more = f" and {len(points) - 3} more" if len(points) > 3 else ""
-        rows.append((limit, ", ".join(points[:3]) + more, f"{amount(at.price.sum())} per {at.unit.iloc[0]}"))
+        points = listing(map(_point, at.point), most=3)
+        rows.append((limit, points, f"{amount(at.price.sum())} per {at.unit.iloc[0]}"))
     return table(("Binding limit", "At points", "Room is worth, per hour"), rows, left=2, most=_MOST_ROWS)
 
 
