@@ -11,10 +11,9 @@ import argparse
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from figures import BLUE, GREY, RED, save
-from theorem_6 import precise_cost, rate, written
+from measures import beyond_reserve, precise_cost, rate, violation_range, written
 
 import peco_opf
 from peco_opf import desp
@@ -27,18 +26,6 @@ HERE = Path(__file__).parent
 CASE30, CASE118, OUTAGES = (HERE / f"day_ahead_{name}" for name in ("30.toml", "118.toml", "outages.csv"))
 SPRING = "2020-03-01", "2020-05-31"
 WEEKS = {"summer": ("2020-07-13", "2020-07-19"), "autumn": ("2020-10-12", "2020-10-18")}
-
-
-def violation_range(rows):
-    """A 95 % interval by resampling whole days, since neighbouring hours fail together."""
-    days = rows.violated.astype(float).groupby(rows.time.dt.date).agg(["sum", "count"]).to_numpy()
-    resampled = days[np.random.default_rng(0).integers(len(days), size=(4000, len(days)))].sum(axis=1)
-    return np.quantile(resampled[:, 0] / resampled[:, 1], [0.025, 0.975]).round(3)
-
-
-def beyond_reserve(rows):
-    """The hours whose imbalance was more than the reserve bought. That alone violates no limit."""
-    return (rows.imbalance_mw > rows.reserve_up_mw) | (-rows.imbalance_mw > rows.reserve_down_mw)
 
 
 def show(name, result):

@@ -15,8 +15,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from figures import BLUE, GREY, RED, save
+from measures import precise_cost, rate, written
 from starter import plain_starter
-from theorem_6 import precise_cost, rate, written
 
 import peco_opf
 from peco_opf import desp

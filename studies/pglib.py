@@ -9,17 +9,17 @@ cases are kept in the folder and not run again. Those above 300 buses need the `
 import argparse
 import csv
 import json
-import resource
 import time
 import tomllib
 from pathlib import Path
+
+from measures import peak_gb
 
 import peco_opf
 from peco_opf.bundled import bundled
 
 
 def run(case: str) -> dict:
-
     began = time.process_time()
     opf = peco_opf.solve_opf(f"pglib:{case}")
     between = time.process_time()
@@ -32,7 +32,7 @@ def run(case: str) -> dict:
         "rounds": result.data.get("rounds"),
         "settled": result.data.get("settled"),
         "seconds": time.process_time() - between,
-        "memory_gb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
+        "memory_gb": peak_gb(),
     }
 
 

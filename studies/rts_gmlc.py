@@ -9,12 +9,11 @@ Each resumes from its folder under --out, where its report.html is too.
 """
 
 import argparse
-import resource
 import time
 import tomllib
 from pathlib import Path
 
-from day_ahead import beyond_reserve, violation_range
+from measures import beyond_reserve, peak_gb, violation_range
 
 import peco_opf
 
@@ -100,11 +99,8 @@ def main():
             print(f"{result.intervals.certified.sum()} hours certified\n{result.schedules.T.to_string()}")
         else:
             show(name, study, result)
-        peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-        print(
-            f"this process: {time.process_time() - began:.0f} s, {peak_gb:.2f} GB; {result.seconds}",
-            flush=True,
-        )
+        seconds = time.process_time() - began
+        print(f"this process: {seconds:.0f} s, {peak_gb():.2f} GB; {result.seconds}", flush=True)
 
 
 if __name__ == "__main__":

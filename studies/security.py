@@ -6,11 +6,12 @@ Times are processor seconds. What a result sets aside must be just what a fresh 
 """
 
 import csv
-import resource
 import sys
 import time
 import tomllib
 from pathlib import Path
+
+from measures import peak_gb
 
 import peco_opf
 from peco_opf.bundled import bundled
@@ -31,7 +32,7 @@ def study_of(case):
 def line(case):
     study, began = study_of(case), time.process_time()
     result = peco_opf.dispatch(study)
-    seconds, peak_gb = time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    seconds, memory_gb = time.process_time() - began, peak_gb()
     if result.status != "optimal":
         return f"| {case} | {result.status}: {result.reason} |"
     security, aside = result.security, {each["contingency"] for each in result.security["insecure"]}
@@ -46,7 +47,7 @@ def line(case):
         f"{100 * share:.2f}",
         rounds,
         f"{seconds:.0f}",
-        f"{peak_gb:.1f}",
+        f"{memory_gb:.1f}",
     )
     return "| " + " | ".join(map(str, cells)) + " |"
 

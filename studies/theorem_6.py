@@ -3,47 +3,22 @@
 Run `python studies/theorem_6.py`. It takes about five minutes on one core and redraws its figure.
 """
 
-from contextlib import suppress
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from figures import BLUE, RED, save
-from scipy.stats import binomtest
+from measures import precise_cost, rate, written
 from starter import plain_starter
 
 from peco_opf import desp
 from peco_opf.methods.peco import ENGINE
-from peco_opf.opf.margins.rounds import PRECISE
-from peco_opf.opf.problem import Unsolved
-from peco_opf.opf.solve import solve
 from peco_opf.study.interval import prepare
 from peco_opf.workflows.run import run_method
 
 CASES = ("case30_ieee", "case57_ieee")
 PROMISES = (0.01, 0.25, 0.5, 0.75, 0.95)
 DRAWS = 100
-
-
-def precise_cost(interval, run):
-    """A run's cost, solved on until the solver's error is well below the 1e-6 that tells costs apart."""
-    if run.outcome is not None:
-        with suppress(Unsolved):
-            return solve(
-                interval.problem, run.outcome.rule, run.outcome.solution, accuracy=PRECISE
-            ).cost_per_h
-    return np.nan
-
-
-def rate(hits):
-    """A share with its exact 95 % interval."""
-    hits = np.asarray(hits)
-    low, high = binomtest(int(hits.sum()), len(hits)).proportion_ci()
-    return hits.mean(), low, high
-
-
-def written(share):
-    return "{:.2f} ({:.2f} to {:.2f})".format(*share)
 
 
 def measure(case):
