@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -177,7 +178,9 @@ def test_the_page_draws_offline_and_keeps_names_as_text(study, unseen, tmp_path,
     assert frontier.locator(".legendtext").all_text_contents() == list(methods)
     assert frontier.locator(".scatterlayer .point").count() == 3 + len(result.sweep)
     assert set(by_probability.locator(".ytick text").all_text_contents()) == set(methods)
-    assert set(by_limit.locator(".ytick text").all_text_contents()) == set(result.violations_by_limit.limit)
+    shown = by_limit.locator(".ytick text").all_text_contents()
+    assert "branch 1 (1-2) MVA" in shown
+    assert {re.sub(r" \(.*\)", "", name) for name in shown} == set(result.violations_by_limit.limit)
     assert MARKUP in page.locator("td").all_inner_texts() and page.locator("main img").count() == 0
     assert points.locator(".scatterlayer .point").count() == 800 + len(result.results["peco"].data["support"])
     points.locator(".updatemenu-header").click()

@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from peco_opf.report.comparison import comparison_sections
+from peco_opf.report.network import NetworkView
 from peco_opf.report.page import Tile, render_page
 from peco_opf.workflows.compare.split import Split
 from peco_opf.workflows.results.dispatch import DispatchResult, title
-from peco_opf.workflows.results.result import Result, table
+from peco_opf.workflows.results.result import Result, for_the_page, table
 
 _SPLITS = {"given": "given apart", "days": "held out by whole days", "points": "held out at random"}
 
@@ -36,6 +37,7 @@ class CompareResult(Result):
     outcomes: pd.DataFrame = table(in_json=False)  # a row per training point, then per test point
     points_mw: pd.DataFrame = table(in_json=False)  # the same rows, a column per site
     results: Mapping[str, DispatchResult] = field(repr=False, metadata={"in_json": False})
+    _network: NetworkView = for_the_page()
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. Each method's row carries its dispatch as `result`."""
@@ -50,7 +52,8 @@ class CompareResult(Result):
     def _page(self) -> str:
         deciding = {name: result.data.get("support", []) for name, result in self.results.items()}
         zones = [name for result in self.results.values() for name in result.loads.get("name", ())]
-        sections = comparison_sections(self._tables(), deciding, zones, caveat(self))
+        tables = self._tables() | {"violations_by_limit": self._network.for_people(self.violations_by_limit)}
+        sections = comparison_sections(tables, deciding, zones, caveat(self))
         return render_page(heading_of(self), setting(self), sections, _tiles(self))
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from peco_opf.methods import by_name
 from peco_opf.methods.task import Method
+from peco_opf.report.network import NetworkView
 from peco_opf.study.calibration import calibrate
 from peco_opf.study.days import days_between
 from peco_opf.study.study import StudySource, load_study
@@ -118,6 +119,7 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
         intervals=intervals,
         seconds={"total": total_s, "shared": seconds.pop(SHARED), "methods": seconds},
         folder=folder.path.absolute(),
+        _network=NetworkView(plan.study.grid),
         **committed,
         fuel=plan.study.grid.facts.fuel,
         **summarise(intervals, plan.step_h, bool(committed)),

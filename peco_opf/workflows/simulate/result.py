@@ -10,10 +10,11 @@ import pyarrow.parquet as pq
 
 from peco_opf.errors import InputError, suggestion
 from peco_opf.grid.model import RowKey
+from peco_opf.report.network import NetworkView
 from peco_opf.report.page import Tile, amount, percent, render_page
 from peco_opf.report.simulation import simulation_sections
 from peco_opf.report.timeline import Simulation
-from peco_opf.workflows.results.result import Result, table
+from peco_opf.workflows.results.result import Result, for_the_page, table
 from peco_opf.workflows.simulate.folder import DETAILS, SUMMARY_FILE, Folder
 
 RHO_NOTE = "Ramps or storage make each day one problem, so rho is only indicative."
@@ -40,6 +41,7 @@ class SimulateResult(Result):
     fuel: Mapping[RowKey, str] = field(default_factory=dict, repr=False, metadata={"in_json": False})
     seconds: Mapping[str, Any] = field(repr=False)
     folder: Path = field(metadata={"in_json": False})
+    _network: NetworkView = for_the_page()
 
     @property
     def unsolved(self) -> pd.DataFrame:
@@ -61,10 +63,10 @@ class SimulateResult(Result):
         lead = self.methods.iloc[0]
         simulation = Simulation(
             methods=self.methods,
-            intervals=self.intervals,
+            intervals=self._network.for_people(self.intervals),
             compared=solved_by_all(self.intervals),
             unsolved=self.unsolved,
-            violations=self.read("violations"),
+            violations=self._network.for_people(self.read("violations")),
             output_mw=Folder(self.folder).output_mw(lead.method, self.fuel),
             commitment=self.commitment,
             schedules=self.schedules,

@@ -18,6 +18,7 @@ def test_the_page_draws_every_plot_and_keeps_names_as_text(tmp_path, open_page):
         *("Violations", "Premium", "Curtailment", "R-bar and z"),
     ]
     assert page.locator(".plot.drawn").count() == 11
+    assert "branch 1 (1-2) MVA" in page.locator(".ytick text").all_text_contents()
     assert page.locator(".verdict").inner_text() == "1 not solved"
     assert f"{result.methods.cost[0]:,.2f}" in page.locator("table").first.inner_text()
     assert NAME in page.locator(".legendtext").all_text_contents() and not page.locator("img").count()
