@@ -3,7 +3,6 @@
 Run `python studies/theorem_6.py`. It takes about five minutes on one core and redraws its figure.
 """
 
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd

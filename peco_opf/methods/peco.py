@@ -101,7 +101,9 @@ def refuse_saturation(task: Task, what: str) -> None:
 
 
 def rows_of(found: desp.Sdds) -> Ints:
-    if found.failed_solves or not found.reproduces:
+    if not found.reproduces:
+        warn("the SDDS may be inexact: no set of points gave the same cost, so the deciding ones stand in")
+    elif found.failed_solves:
         warn(f"the SDDS may be inexact: {found.failed_solves} of its {found.solves} solves failed")
     return np.array(found.points, np.int64)
 
