@@ -4,7 +4,7 @@ february, april, july, october   `init rts-gmlc` by three methods; about two min
 hard     12 April of rts_gmlc.toml, with minimum times and wind at a power factor of 0.95
 secure   a day of `init rts-gmlc` with all its branch contingencies
 
-With --scale, a period runs `reserve` alone, at that scale.
+With --scale, a period runs `reserve` alone, at that scale, and at any --margin-scale.
 Each resumes from its folder under --out, where its report.html is too.
 """
 
@@ -28,13 +28,13 @@ PERIODS = {
 COLUMNS = "solved certified violation insecure total_cost start_cost reserve_cost realised_cost curtailed_mwh"
 
 
-def job(name, scale):
+def job(name, knobs):
     """The study, its days and its methods."""
     keys = tomllib.loads(peco_opf.init_study("rts-gmlc"))
     if name == "secure":
         return keys | {"security": {"branches": "all"}}, ("2020-07-06",) * 2, METHODS[:1]
-    if scale:
-        return keys | {"baselines": {"reserve": {"scale": scale}}}, PERIODS[name], ["reserve"]
+    if knobs:
+        return keys | {"baselines": {"reserve": knobs}}, PERIODS[name], ["reserve"]
     if name != "hard":
         return keys, PERIODS[name], METHODS
     keys = tomllib.loads((HERE / "rts_gmlc.toml").read_text())
@@ -87,13 +87,15 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("runs", nargs="*", help="by default all")
     parser.add_argument("--scale", type=float)
+    parser.add_argument("--margin-scale", type=float)
     parser.add_argument("--out", type=Path, default=Path("out"))
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    for name in options.runs or (PERIODS if options.scale else [*PERIODS, "hard", "secure"]):
-        (keys, days, methods), began = job(name, options.scale), time.process_time()
+    knobs = {key: value for key, value in vars(options).items() if "scale" in key and value is not None}
+    for name in options.runs or (PERIODS if knobs else [*PERIODS, "hard", "secure"]):
+        (keys, days, methods), began = job(name, knobs), time.process_time()
         study = peco_opf.load_study(keys)
-        out = options.out / (f"rts_{name}_{options.scale:g}" if options.scale else f"rts_{name}")
+        out = options.out / "_".join(["rts", name, *(f"{value:g}" for value in knobs.values())])
         result = peco_opf.simulate(study, *days, out, methods=methods, workers=options.workers)
         if name == "hard":
             print(f"{result.intervals.certified.sum()} hours certified\n{result.schedules.T.to_string()}")

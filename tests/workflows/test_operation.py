@@ -69,6 +69,11 @@ def test_the_reserve_baseline_keeps_its_rule_of_thumb(tmp_path):
     assert result.branches.loading_percent[0] == approx(95, abs=0.01)
     doubled = dispatch(two_bus(tmp_path, baselines={"reserve": {"scale": 2}}), method="reserve")
     assert doubled.branches.loading_percent[0] == approx(90, abs=0.01)
+    apart = dispatch(
+        two_bus(tmp_path, baselines={"reserve": {"scale": 3, "margin_scale": 2}}), method="reserve"
+    )
+    assert apart.branches.loading_percent[0] == approx(90, abs=0.01)
+    assert apart.generators.reserve_up_mw.sum() == approx(3 * (0.03 * 150 + 0.05 * 30))
 
 
 def test_an_uncertain_zone_is_one_more_column(tmp_path):

@@ -16,27 +16,35 @@ from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import NO_POINT, Problem
 
 _OF_LOAD, _OF_FORECAST = 0.03, 0.05  # the reserve, each way
-OF_RATING, _VOLTAGE_PU = 0.05, 0.005  # what is kept free
+_OF_RATING, _VOLTAGE_PU = 0.05, 0.005  # what is kept free
 
 
-def reserve(task: Task, scale: float = 1.0) -> Outcome:
-    """`scale` multiplies the reserve and the margins alike."""
-    margin_pu = usual_margins_pu(task.problem, task.forecast_pu, scale)
+def reserve(task: Task, scale: float = 1.0, margin_scale: float | None = None) -> Outcome:
+    """`scale` multiplies the reserve, and the margins too unless they have a `margin_scale`."""
+    margin_pu = usual_margins_pu(task.problem, task.forecast_pu, scale, margin_scale)
     reserve_mw = margin_pu[: len(task.problem.grid.reference)].sum() * task.problem.grid.base_mva
     return replace(
         hold(task, FixedMargins(margin_pu), scale=scale, reserve_mw=reserve_mw), fixed_reserve=True
     )
 
 
-def usual_margins_pu(problem: Problem, forecast_pu: Floats | None, scale: float = 1.0) -> Floats:
+def usable_share(scale: float = 1.0, margin_scale: float | None = None) -> float:
+    """Of each rating."""
+    return 1 - _OF_RATING * (scale if margin_scale is None else margin_scale)
+
+
+def usual_margins_pu(
+    problem: Problem, forecast_pu: Floats | None, scale: float = 1.0, margin_scale: float | None = None
+) -> Floats:
     """For each limit. Each island holds its own reserve."""
     limits = problem.limits
     forecast_pu = problem.sites_pu(problem.nominal_pu if forecast_pu is None else forecast_pu)
     reserve_pu = np.bincount(problem.grid.island, _OF_LOAD * problem.load_pu + _OF_FORECAST * forecast_pu)
     kinds = [limits.kind == Kind.FLOW, limits.kind == Kind.VOLTAGE]
-    margin_pu = np.select(kinds, [OF_RATING * limits.bound_pu, _VOLTAGE_PU])
-    margin_pu[limits.rows(Kind.IMBALANCE)] = np.tile(reserve_pu.clip(0), 2)
-    return scale * margin_pu
+    margin_pu = np.select(kinds, [_OF_RATING * limits.bound_pu, _VOLTAGE_PU])
+    margin_pu *= scale if margin_scale is None else margin_scale
+    margin_pu[limits.rows(Kind.IMBALANCE)] = scale * np.tile(reserve_pu.clip(0), 2)
+    return margin_pu
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +71,8 @@ def _within_bands(limits: Limits, margin_pu: Floats) -> Floats:
 
 
 class ReserveKnobs(Keys):
-    scale: Number | None = Field(default=None, ge=0, lt=1 / OF_RATING)
+    scale: Number | None = Field(default=None, ge=0, lt=1 / _OF_RATING)
+    margin_scale: Number | None = Field(default=None, ge=0, lt=1 / _OF_RATING)
 
 
 ENTRY = Entry(reserve, ReserveKnobs, "scale", (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0), secures=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats
-from peco_opf.methods.baselines.reserve import OF_RATING, usual_margins_pu
+from peco_opf.methods.baselines.reserve import usable_share, usual_margins_pu
 from peco_opf.methods.task import Method, Outcome
 from peco_opf.opf.day.commitment import Commitment, Committer
 from peco_opf.opf.day.fleet import Before
@@ -49,9 +49,9 @@ def _demands(interval: Interval, method: str | Method) -> tuple[Problem, Demands
     away_pu = interval.points_pu[interval.probable.distinct] - interval.problem.nominal_pu
     if method == "reserve":
         assert interval.points.forecast_mw is not None
-        scale = interval.study.knobs("reserve").get("scale", 1.0)
-        margin_pu = usual_margins_pu(problem, interval.points.forecast_mw / problem.grid.base_mva, scale)
-        return problem, Demands(away_pu[:0], margin_pu[: len(problem.grid.reference)], 1 - scale * OF_RATING)
+        knobs = interval.study.knobs("reserve")
+        margin_pu = usual_margins_pu(problem, interval.points.forecast_mw / problem.grid.base_mva, **knobs)
+        return problem, Demands(away_pu[:0], margin_pu[: len(problem.grid.reference)], usable_share(**knobs))
     return problem, Demands(away_pu[:0] if method == "deterministic" else away_pu)
 
 

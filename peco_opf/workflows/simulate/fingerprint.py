@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
@@ -17,6 +18,7 @@ _LATER: dict[str, tuple[object, ...]] = {
     "calibration_days": (0,),
     "zones": ((), None),
     "reserve": (None, {}),
+    "margin_scale": (None,),
     "security": (None,),
     "commitment": (None,),
     "availability": (None,),
@@ -48,11 +50,17 @@ def _fields(value: object) -> dict[str, object]:
     return {key.name: part for key in fields(value) if _counts(key.name, part := getattr(value, key.name))}
 
 
+def _keys(table: BaseModel) -> dict[str, Any]:
+    """Those that count, and likewise in each table within."""
+    counting = {name: part for name, part in table if _counts(name, part)}
+    return {name: _keys(part) if isinstance(part, BaseModel) else True for name, part in counting.items()}
+
+
 def _content(value: object) -> Iterator[bytes]:
     if isinstance(value, np.ndarray):
         yield repr(value.tolist()).encode() if value.dtype.kind in "OU" else value.tobytes()
     elif isinstance(value, BaseModel):
-        yield value.model_dump_json(include={name for name, part in value if _counts(name, part)}).encode()
+        yield value.model_dump_json(include=_keys(value)).encode()
     elif is_dataclass(value):
         yield from _content(list(_fields(value).values()))
     elif isinstance(value, list | tuple | frozenset):
