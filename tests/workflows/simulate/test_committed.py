@@ -95,6 +95,14 @@ def test_must_run_outages_and_availability(tmp_path):
     assert "branch 1 MVA" in result.unsolved.reason.item()
 
 
+@pytest.mark.parametrize(("knobs", "on"), [({}, 1), ({"margin_scale": 1}, 0)])
+def test_the_milp_knows_the_margins_of_the_reserve_baseline(tmp_path, knobs, on):
+    # 87 MW fit in 95 % of the line, but not in 80 %.
+    study = study_of(tmp_path, (0.58, 0.58, 1, 0.58), baselines={"reserve": {"scale": 4, **knobs}})
+    result = simulate(study, DAY, DAY, tmp_path / "out", methods=["reserve"])
+    assert on_of(result, "reserve") == [on, on, 1, on] and result.schedules.repairs[0] == 0
+
+
 def test_a_store_can_save_a_start(tmp_path):
     store = [{"name": "s", "bus": 2, "power_mw": 60, "energy_mwh": 900}]
     result = simulate(study_of(tmp_path, storage=store), DAY, DAY, tmp_path / "out")
