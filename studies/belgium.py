@@ -1,22 +1,21 @@
-"""A year of Belgium's measured errors on case30_ieee: `python studies/belgium.py FOLDER [--scale SCALE]`.
+"""A year of Belgium's measured errors on case30_ieee: `python studies/belgium.py FOLDER`.
 
 The folder holds hourly means of Elia's open data as forecast.csv, actual.csv and load.csv. The study has four
-sites, uncertain load, priced reserve, saturating Q and calibration. It runs `peco` and `reserve`; with
---scale, `reserve` alone at that scale. Each resumes from its folder under --out.
+sites, uncertain load, priced reserve, saturating Q and calibration. It runs `peco` and `reserve`.
 """
 
-import argparse
 import tomllib
 from pathlib import Path
 
 from day_ahead import CASE30, by_month, show
+from replay_options import folder_of, parser_of, with_reserve_knobs
 
 import peco_opf
 
 PROFILES = ("wind_offshore", "solar_antwerp", "wind_flanders_dso", "solar_liege")
 
 
-def study_of(elia, calibration_days=30, scale=1.0):
+def study_of(elia, calibration_days=30, **knobs):
     keys = tomllib.loads(CASE30.read_text())
     keys["site"] = [
         site | {"profile": name, "power_factor": 0.95 if site["kind"] == "wind" else 1.0}
@@ -28,28 +27,25 @@ def study_of(elia, calibration_days=30, scale=1.0):
         load=[{"name": "load", "forecast_column": "forecast", "actual_column": "actual"}],
         control={"q_limits": "saturate"},
         reserve={"price": 5.0},  # made up
-        baselines={"reserve": {"scale": scale}},
+        baselines={"reserve": knobs},
     )
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_of(__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--scale", type=float)
-    parser.add_argument("--out", type=Path, default=Path("out"))
-    parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
-    name = f"belgium_{options.scale:g}" if options.scale else "belgium"
+    options, knobs = with_reserve_knobs(parser)
+    out = folder_of(options, "belgium", knobs)
     result = peco_opf.simulate(
-        study_of(options.folder, scale=options.scale or 1.0),
+        study_of(options.folder, **knobs),
         "2020-01-01",
         "2020-12-31",
-        options.out / name,
-        methods=["reserve"] if options.scale else ["peco", "reserve"],
+        out,
+        methods=["reserve"] if knobs else ["peco", "reserve"],
         workers=options.workers,
     )
-    show(name, result)
-    if not options.scale:
+    show(out.name, result)
+    if not knobs:
         by_month(result, study_of(options.folder, calibration_days=0))
 
 

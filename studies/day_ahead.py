@@ -3,17 +3,15 @@
 year    April to December on case30_ieee, calibrated; about 20 minutes on one core
 weeks   a summer and an autumn week on case118_ieee, with `joint`; about 20 minutes
 chain   train on spring, then "random" beside "guided" on a week with outages; about 5 minutes
-
-Each resumes from its folder under --out, where its report.html is too.
 """
 
-import argparse
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from figures import BLUE, GREY, RED, save
 from measures import beyond_reserve, precise_cost, rate, violation_range, written
+from replay_options import parser_of
 
 import peco_opf
 from peco_opf import desp
@@ -132,9 +130,7 @@ def chain(out, workers):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_of(__doc__)
     parser.add_argument("run", choices=["year", "weeks", "chain"])
-    parser.add_argument("--out", type=Path, default=Path("out"))
-    parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     {"year": year, "weeks": weeks, "chain": chain}[options.run](options.out, options.workers)

@@ -3,17 +3,14 @@
 february, april, july, october   `init rts-gmlc` by three methods; about two minutes of one core a day
 hard     12 April of rts_gmlc.toml, with minimum times and wind at a power factor of 0.95
 secure   a day of `init rts-gmlc` with all its branch contingencies
-
-With --scale, a period runs `reserve` alone, at that scale, and at any --margin-scale.
-Each resumes from its folder under --out, where its report.html is too.
 """
 
-import argparse
 import time
 import tomllib
 from pathlib import Path
 
 from measures import beyond_reserve, peak_gb, violation_range
+from replay_options import folder_of, parser_of, with_reserve_knobs
 
 import peco_opf
 
@@ -84,18 +81,13 @@ def show(name, study, result):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_of(__doc__)
     parser.add_argument("runs", nargs="*", help="by default all")
-    parser.add_argument("--scale", type=float)
-    parser.add_argument("--margin-scale", type=float)
-    parser.add_argument("--out", type=Path, default=Path("out"))
-    parser.add_argument("--workers", type=int)
-    options = parser.parse_args()
-    knobs = {key: value for key, value in vars(options).items() if "scale" in key and value is not None}
+    options, knobs = with_reserve_knobs(parser)
     for name in options.runs or (PERIODS if knobs else [*PERIODS, "hard", "secure"]):
         (keys, days, methods), began = job(name, knobs), time.process_time()
         study = peco_opf.load_study(keys)
-        out = options.out / "_".join(["rts", name, *(f"{value:g}" for value in knobs.values())])
+        out = folder_of(options, f"rts_{name}", knobs)
         result = peco_opf.simulate(study, *days, out, methods=methods, workers=options.workers)
         if name == "hard":
             print(f"{result.intervals.certified.sum()} hours certified\n{result.schedules.T.to_string()}")
