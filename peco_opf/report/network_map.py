@@ -149,7 +149,8 @@ class _Map:
                 updatemenus=[{"type": "buttons", "buttons": buttons, "bgcolor": "#dfe4ea", **place}]
             )
         if len(rows) <= _NUMBERED:
-            numbers = [f"\N{EN SPACE}\N{EN SPACE}{id}" for id in rows.id]
+            gaps = ["\N{EN SPACE}" * (3 if self.notes[tuple(at)] else 1) for at in xy]  # clear of any mark
+            numbers = [f"{gap}{id}" for gap, id in zip(gaps, rows.id, strict=True)]
             style = {"textposition": "top right", "textfont": {"size": 10}, "hoverinfo": "skip"}
             self._scatter(xy, mode="text", text=numbers, name="bus numbers", **style)
 

@@ -110,12 +110,13 @@ def premium_base(result: SimulateResult) -> str:
 
 def _headlines(result: SimulateResult, lead: pd.Series) -> list[Tile]:
     promised = percent(result.coverage)
+    curtailed = f"{amount(round(lead.curtailed_mwh, 3))} MWh" if result.measured else "-"
     return [
         Tile(f"Violated, {lead.method}", percent(lead.violation), f"of {result.measured:,} real outcomes"),
         Tile("Probable outcomes", percent(result.actual_probable), f"against {promised} of the points"),
         Tile("Cost", f"{lead.cost:,.2f}", "per hour, on average"),
         Tile("Premium", percent(lead.premium, "+z.3f"), f"on {premium_base(result)}"),
-        Tile("Curtailed", f"{amount(lead.curtailed_mwh)} MWh" if result.measured else "-", "of wind and sun"),
+        Tile("Curtailed", curtailed, "of wind and sun"),
     ]
 
 
