@@ -24,6 +24,7 @@ print(min(later - earlier for earlier, later in zip(marks, marks[1:])))
 def run(tree, *arguments):
     """What Python prints with this tree's package, and the seconds of the whole process."""
     environment = os.environ | {"PYTHONPATH": str(tree), "NUMBA_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     printed = subprocess.check_output([sys.executable, *arguments], cwd=tree, env=environment, text=True)
     return printed, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began
