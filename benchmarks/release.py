@@ -1,4 +1,4 @@
-"""This checkout against an earlier commit, on the case118 study: `python benchmarks/release.py [COMMIT]`.
+"""This checkout against an earlier commit, on two studies: `python benchmarks/release.py [COMMIT]`.
 
 The two take turns, each in processes of its own. Times are the least processor seconds, on one thread.
 """
@@ -13,10 +13,10 @@ from pathlib import Path
 from make_studies import write_study
 
 ROOT = Path(__file__).parents[1]
-TURNS = 5
+TURNS = {"case118": (5, 8), "case1354": (1, 2)}  # and the dispatches in a turn; the first warms up
 IN_PROCESS = """
 import sys, time, peco_opf
-marks = [time.process_time() for _ in range(8) if peco_opf.dispatch(sys.argv[1]).certified]
+marks = [time.process_time() for _ in range(int(sys.argv[2])) if peco_opf.dispatch(sys.argv[1]).certified]
 print(min(later - earlier for earlier, later in zip(marks, marks[1:])))
 """
 
@@ -30,20 +30,28 @@ def run(tree, *arguments):
     return printed, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began
 
 
-def main(commit="737e53c"):
-    with tempfile.TemporaryDirectory() as folder:
-        study, earlier = write_study(folder, "case118"), Path(folder, "earlier")
-        earlier.mkdir()
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
-        turns = [
-            (float(run(tree, "-c", IN_PROCESS, study)[0]), run(tree, "-m", "peco_opf", "dispatch", study)[1])
-            for _ in range(TURNS)
-            for tree in (ROOT, earlier)
-        ]
+def compare(name, study, earlier):
+    count, dispatches = TURNS[name]
+    turns = [
+        (
+            float(run(tree, "-c", IN_PROCESS, study, str(dispatches))[0]),
+            run(tree, "-m", "peco_opf", "dispatch", study)[1],
+        )
+        for _ in range(count)
+        for tree in (ROOT, earlier)
+    ]
     for column, what in enumerate(("dispatch", "the whole command")):
         now_s, then_s = (min(turn[column] for turn in turns[side::2]) for side in (0, 1))
-        print(f"{what}: {now_s:.3f} s against {then_s:.3f} s at {commit}: {now_s / then_s:.2f} of its time")
+        print(f"{name}, {what}: {now_s:.3f} s against {then_s:.3f} s: {now_s / then_s:.2f} of its time")
+
+
+def main(commit="737e53c"):
+    with tempfile.TemporaryDirectory() as folder:
+        (earlier := Path(folder, "earlier")).mkdir()
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
+        for name in TURNS:
+            compare(name, write_study(folder, name), earlier)
 
 
 if __name__ == "__main__":
