@@ -88,7 +88,7 @@ def test_group_names_tell_repeated_names_apart(write):
     ("content", "cause"),
     [
         (b"\xd0\xcf\x11\xe0 old", r"\.xls"),
-        (gzip.compress(b"a,b"), "unpack"),
+        (gzip.compress(b"a,b", mtime=0), "unpack"),
         (b"PK\x03\x04 cut short", "not a readable .xlsx"),
         (b"PAR1 cut short", "not a readable Parquet"),
     ],
