@@ -28,9 +28,13 @@ def reserve(task: Task, scale: float = 1.0, margin_scale: float | None = None) -
     )
 
 
+def _of_margins(scale: float, margin_scale: float | None) -> float:
+    return scale if margin_scale is None else margin_scale
+
+
 def usable_share(scale: float = 1.0, margin_scale: float | None = None) -> float:
     """Of each rating."""
-    return 1 - _OF_RATING * (scale if margin_scale is None else margin_scale)
+    return 1 - _OF_RATING * _of_margins(scale, margin_scale)
 
 
 def usual_margins_pu(
@@ -42,7 +46,7 @@ def usual_margins_pu(
     reserve_pu = np.bincount(problem.grid.island, _OF_LOAD * problem.load_pu + _OF_FORECAST * forecast_pu)
     kinds = [limits.kind == Kind.FLOW, limits.kind == Kind.VOLTAGE]
     margin_pu = np.select(kinds, [_OF_RATING * limits.bound_pu, _VOLTAGE_PU])
-    margin_pu *= scale if margin_scale is None else margin_scale
+    margin_pu *= _of_margins(scale, margin_scale)
     margin_pu[limits.rows(Kind.IMBALANCE)] = scale * np.tile(reserve_pu.clip(0), 2)
     return margin_pu
 

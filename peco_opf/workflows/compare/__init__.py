@@ -19,7 +19,6 @@ from peco_opf.methods.baselines.scenario import reproducing_points
 from peco_opf.methods.guarantees import scenario_bound
 from peco_opf.methods.task import Method
 from peco_opf.opf.problem import Progress, Solution
-from peco_opf.report.network import NetworkView
 from peco_opf.study.interval import Interval, prepare
 from peco_opf.study.study import StudySource, load_study
 from peco_opf.workflows.committed import out_at
@@ -28,6 +27,7 @@ from peco_opf.workflows.compare.order import in_order
 from peco_opf.workflows.compare.result import CompareResult
 from peco_opf.workflows.compare.split import split
 from peco_opf.workflows.compare.sweep import equal_risk, knob_values, sweep_table
+from peco_opf.workflows.results.tables import network_of
 from peco_opf.workflows.run import (
     Run,
     require_r_bar,
@@ -112,7 +112,7 @@ def compare(
         outcomes=judge.outcomes(runs, verdicts),
         points_mw=judge.points_mw(),
         results={name: run.result for name, run in runs.items()},
-        _network=NetworkView(study.grid),
+        _network=network_of(interval.problem),
     )
 
 
