@@ -17,12 +17,26 @@ def stored(tmp_path):
     return Path(shutil.copytree(Path(__file__).parent / "format1", tmp_path / "stored"))
 
 
+@pytest.fixture
+def operated(tmp_path):
+    """Files with reserve, contingencies and commitment."""
+    return Path(shutil.copytree(Path(__file__).parent / "format1_fc84eac", tmp_path / "operated"))
+
+
 def keys_of(document, place=""):
     """Every key of a JSON document, with the path to it."""
     if isinstance(document, list):
         return {key for item in document for key in keys_of(item, place)}
     items = document.items() if isinstance(document, dict) else ()
     return {place} | {key for name, item in items for key in keys_of(item, f"{place}/{name}")}
+
+
+def assert_keeps_keys_and_columns(now, stored):
+    then = json.loads((stored / "result/result.json").read_text())
+    assert keys_of(then) - keys_of(now.to_dict()) == set()
+    now.write(stored / "again")
+    for table in (stored / "result").glob("*.csv"):
+        assert set(pd.read_csv(table)) <= set(pd.read_csv(stored / "again" / table.name)), table.name
 
 
 def test_a_study_keeps_its_answer_and_its_keys(stored):
@@ -33,10 +47,7 @@ def test_a_study_keeps_its_answer_and_its_keys(stored):
         (then["cost"], then["deterministic_cost"]), rel=1e-5
     )
     assert all(now.data[key] == then["data"][key] for key in ("points", "probable", "distinct_probable"))
-    assert keys_of(then) - keys_of(now.to_dict()) == set()
-    now.write(stored / "again")
-    for table in (stored / "result").glob("*.csv"):
-        assert set(pd.read_csv(table)) <= set(pd.read_csv(stored / "again" / table.name)), table.name
+    assert_keeps_keys_and_columns(now, stored)
 
 
 @pytest.mark.filterwarnings("error::peco_opf.InputWarning")
@@ -94,3 +105,44 @@ def test_a_batch_resumes_with_its_days_whole(stored):
 def test_a_batch_on_the_bundled_history_resumes(stored):
     result, to_do = resume(stored, "bundled.toml", "bundled_batch", "2020-03-01", "2020-03-01")
     assert (to_do, result.compared) == (0, 24)
+
+
+def test_a_secured_study_keeps_its_answer_and_its_keys(operated):
+    then = json.loads((operated / "result/result.json").read_text())
+    now = peco_opf.dispatch(operated / "secured.toml")
+    assert now.cost + now.reserve_cost == pytest.approx(then["cost"] + then["reserve_cost"], rel=1e-4)
+    assert all(now.security[key] == then["security"][key] for key in ("contingencies", "held", "skipped"))
+    assert_keeps_keys_and_columns(now, operated)
+
+
+@pytest.mark.filterwarnings("error::peco_opf.InputWarning")
+def test_a_secured_result_is_checked(operated):
+    then = json.loads((operated / "result/result.json").read_text())
+    checked = peco_opf.check(operated / "secured.toml", operated / "result")
+    assert (checked.cost, checked.violated) == (pytest.approx(then["cost"]), 0)
+    assert [each["contingency"] for each in checked.security["insecure"]] == ["branch 4"]
+
+
+@pytest.mark.filterwarnings("ignore:.*too few to calibrate:peco_opf.InputWarning")
+def test_a_committed_batch_resumes_from_its_midnight(operated):
+    batch = operated / "batch"
+    then = {name: pd.read_csv(batch / f"{name}.csv") for name in ("intervals", "commitment", "schedules")}
+    summary = json.loads((batch / "simulation.json").read_text())
+    days = "2021-03-25", "2021-03-26"
+    result, to_do = resume(operated, "committed.toml", "batch", *days, methods=["peco", "reserve"])
+    assert to_do == 4 * 2 and result.unsolved.empty
+    assert keys_of(summary) - keys_of(result.to_dict()) == set()
+    for name, rows in then.items():
+        now = pd.read_csv(batch / f"{name}.csv")
+        pd.testing.assert_frame_equal(now[rows.columns].head(len(rows)), rows, check_dtype=False)
+    # Only the evenings need generator 3, but its start at 18:00 holds it on for 18 hours.
+    for _, rows in result.commitment.groupby("method"):
+        assert list(rows.on) == [0, 0, 0, 1, 1, 1, 0, 1]
+
+
+@pytest.mark.filterwarnings("ignore::peco_opf.InputWarning")
+def test_a_batch_of_the_bundled_system_resumes(operated):
+    day = "2020-07-05"
+    result, to_do = resume(operated, "rts.toml", "rts_batch", day, day, methods=["deterministic"])
+    assert (to_do, result.compared) == (0, 24)
+    assert result.methods.total_cost[0] == pytest.approx(2_116_586, abs=1)
