@@ -13,7 +13,9 @@ from peco_opf.errors import InputError, InputWarning, warn
 from peco_opf.history import Points
 from peco_opf.study.study import Study
 
-_FACTORS = np.geomspace(0.5, 4.0, 211)  # a per cent apart; outcomes that need more are no mere drift
+# A per cent apart. Less than 1 would lift the points off zero and off capacity, where real outcomes gather;
+# outcomes that need more than 4 are no mere drift.
+_FACTORS = np.geomspace(1.0, 4.0, 141)
 _SCORES, _LEAST_PER_DAY = 120, 4  # of the intervals; neighbours are alike, so more would add little but time
 _FEWEST_SCORES = 20  # with fewer, not even one outcome in twenty can be told
 
@@ -22,9 +24,10 @@ def points_at(study: Study, time: pd.Timestamp) -> Points:
     """An interval's analogs, stretched about their mean by its day's factor and clipped again."""
     assert study.history is not None
     points = study.history.points_at(time, study.analogs)
-    if not study.calibration_days:
+    stretch = stretch_of(study, time.tz_convert(study.timezone).date()) if study.calibration_days else 1.0
+    if stretch == 1:
         return points
-    stretch, mean_mw = stretch_of(study, time.tz_convert(study.timezone).date()), points.mw.mean(axis=0)
+    mean_mw = points.mw.mean(axis=0)
     return replace(
         points, mw=study.history.clipped(mean_mw + stretch * (points.mw - mean_mw)), stretch=stretch
     )

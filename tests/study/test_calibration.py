@@ -34,6 +34,11 @@ def test_the_stretch_follows_the_errors(tmp_path):
     assert wild.points.mw == pytest.approx(plain.mean() + wild.points.stretch * (plain - plain.mean()))
 
 
+def test_errors_that_have_shrunk_leave_the_points_as_they_are(tmp_path):
+    calm, plain = (prepare(study_of(tmp_path, drifting(0.3), days), NOON).points for days in (30, 0))
+    assert (calm.stretch, calm.mw.tolist()) == (1, plain.mw.tolist())
+
+
 def test_it_never_looks_ahead(tmp_path):
     tables = drifting(2)
     expected = prepare(study_of(tmp_path, tables), NOON).points
@@ -47,10 +52,9 @@ def test_it_never_looks_ahead(tmp_path):
 
 def test_dispatch_and_simulate_have_one_stretch_and_meet_the_real_load(tmp_path):
     tables = series("2021-01-01", "2021-06-01")
-    tables["load"] = pd.DataFrame(
-        {"town": 100.0, "real": np.random.default_rng(3).normal(100, 2, len(tables["load"]))},
-        tables["load"].index,
-    )
+    times = tables["load"].index
+    real_mw = np.random.default_rng(3).normal(100, np.where(times < "2021-05-01", 2, 4))
+    tables["load"] = pd.DataFrame({"town": 100.0, "real": real_mw}, times)
     study = load_study(
         write_study(tmp_path, tables),
         history={"analogs": 300, "calibration_days": 20},
