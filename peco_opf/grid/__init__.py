@@ -1,9 +1,9 @@
 """Networks: the model that the solvers see, its readers, and changes to it.
 
-Read `model` first, then `load`, which picks the reader: `matpower/` (also for `pglib`) or `nets/` for
-pandapower. `edit` and `outages` change a grid, and `base` readies it for the
-solvers. `rows`, `costs`, `voltages` and `checks` serve both
-readers, and `formats` advises on files that neither reads.
+Read `model` first, then `load`, which picks a reader by the file's suffix: `matpower/` (also for `pglib`), or
+`nets/` for pandapower. `equipment` finds what a user names. `edit`, `outages` and `contingencies` change a
+grid, and `base` readies it for the solvers. `rows`, `costs`, `voltages` and `checks` serve every reader, and
+`formats` advises on files that none reads.
 """
 
 from peco_opf.grid.edit import node_of, scale_load, with_storage

@@ -1,4 +1,4 @@
-"""The base that the solvers work in. It follows the network's size, so nothing hangs on the file's own."""
+"""The MVA base that the solvers work in. It follows the network's size, whatever base the file uses."""
 
 from dataclasses import fields, replace
 
@@ -23,7 +23,7 @@ def natural_base_mva(grid: Grid, sites_mw: float = 0.0) -> float:
 
 
 def for_solving(grid: Grid, base_mva: float) -> Grid:
-    """The same network in per unit of another base, and with no room for a voltage to collapse."""
+    """The same network in per unit of another base, with a lower limit on voltages that have none."""
     grid, factor = with_voltage_floor(grid), grid.base_mva / base_mva
     if factor == 1:
         return grid

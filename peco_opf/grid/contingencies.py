@@ -35,6 +35,7 @@ class Topology:
         self._is_bridge = np.array([frozenset(pair) in bridges for pair in ends], bool)
 
     def contingency(self, name: str, branches: Ints, generators: Ints) -> Contingency:
+        """The loss of these rows, and of all that it cuts off."""
         if len(branches) < 2 and not self._is_bridge[branches].any():
             return Contingency(name, branches, generators, branches[:0])
         grid, dead = self.grid, self._cut_off(branches)

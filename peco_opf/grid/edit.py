@@ -10,12 +10,7 @@ import numpy as np
 from peco_opf.arrays import Floats
 from peco_opf.errors import InputError
 from peco_opf.grid.model import Grid
-from peco_opf.grid.rows import (
-    generator_rows,
-    no_costs,
-    stack,
-    stack_costs,
-)
+from peco_opf.grid.rows import generator_rows, no_costs, stack, stack_costs
 
 SITE = "site"  # the element of the generator rows through which sites give Q
 
@@ -57,7 +52,8 @@ def with_units(
     p_pu: Floats,
     q_pu: Floats,
 ) -> Grid:
-    """The grid with more generator rows, which give or take up to these powers, free and on schedule."""
+    """The grid with more generator rows, which give or take up to these powers, at no cost and with no
+    participation."""
     if not ids:
         return grid
     units = generator_rows(

@@ -53,34 +53,56 @@ class Buses:
 
 
 @dataclass(frozen=True, eq=False)
-class Branches:
-    """Two-ports: [I_from, I_to] = [[y_ff, y_ft], [y_tf, y_tt]] @ [V_from, V_to], currents flowing in."""
+class Equipment:
+    """Branches or generators, under the user's ids. One piece may have several rows, as a DC line has two."""
 
-    element: Texts  # "branch", or the pandapower table
+    element: Texts  # "branch", "generator" or a pandapower table; then any part, as in "dcline from"
     id: Ints  # 1-based row of the case, or the pandapower index
     name: Texts
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    @cached_property
+    def key(self) -> list[RowKey]:
+        """The piece that each row is of, such as ("dcline", 1)."""
+        rows = zip(self.element.tolist(), self.id.tolist(), strict=True)
+        return [(element.partition(" ")[0], id) for element, id in rows]
+
+    @cached_property
+    def rows_of(self) -> dict[RowKey, list[int]]:
+        rows: dict[RowKey, list[int]] = {}
+        for row, key in enumerate(self.key):
+            rows.setdefault(key, []).append(row)
+        return rows
+
+
+@dataclass(frozen=True, eq=False)
+class Branches(Equipment):
+    """Two-ports: [I_from, I_to] = [[y_ff, y_ft], [y_tf, y_tt]] @ [V_from, V_to], currents flowing in.
+
+    The admittances include an ideal transformer at the from end, t = tap_ratio * exp(j * shift_rad), as in
+    MATPOWER: y_ff is divided by |t|^2, y_ft by conj(t), and y_tf by t.
+    """
+
     from_node: Ints
     to_node: Ints
     y_ff_pu: Complexes
     y_ft_pu: Complexes
     y_tf_pu: Complexes
     y_tt_pu: Complexes
+    tap_ratio: Floats  # 1 for a line
+    shift_rad: Floats  # by which the to end lags
     rate_from_pu: Floats  # of |S| or of |I|, by `Grid.branch_limit`
     rate_to_pu: Floats
     angle_min_rad: Floats  # on the from angle less the to angle
     angle_max_rad: Floats
 
-    def __len__(self) -> int:
-        return len(self.id)
-
 
 @dataclass(frozen=True, eq=False)
-class Generators:
+class Generators(Equipment):
     """Whatever has a set-point: generators, external grids, dispatchable loads, DC terminals, storage."""
 
-    element: Texts  # "generator", "dcline from", "dcline to", "storage", or the pandapower table
-    id: Ints  # 1-based row of the case, or the pandapower index
-    name: Texts
     bus: Ints  # id
     node: Ints
     p_min_pu: Floats  # injected, so a load's are negative
@@ -93,9 +115,6 @@ class Generators:
     holds_voltage: Bools  # makes its node a PV bus whatever the droop
     may_participate: Bools  # false for dispatchable loads, DC terminals and storage
     ramp_pu_per_h: Floats  # infinite where the case gives none
-
-    def __len__(self) -> int:
-        return len(self.id)
 
     @cached_property
     def follows_droop(self) -> Bools:
@@ -133,8 +152,10 @@ class DcLines:
 
 @dataclass(frozen=True, eq=False)
 class CaseFacts:
-    """What a case says beyond its equations. It is by the user's ids, so no change of rows touches it."""
+    """What a case says beyond its equations. It goes by the user's ids, so it outlasts any change of rows."""
 
+    source: str = ""  # its file, for messages
+    limit_names: Mapping[str, str] = field(default_factory=dict)  # its format's words, such as "vm_min": VMIN
     area: Mapping[int, str] = field(default_factory=dict)  # by bus: MATPOWER's area, or pandapower's zone
     start_cost: Mapping[RowKey, float] = field(default_factory=dict)  # of one start
     stop_cost: Mapping[RowKey, float] = field(default_factory=dict)
@@ -161,7 +182,7 @@ class Grid:
     dc_lines: DcLines = field(default_factory=DcLines)
     branch_limit: BranchLimit = "mva"
     # What is out, such as ("branch", 7) or ("bus", 3). It has no row, or a masked one: see `outages.masked`.
-    out_of_service: frozenset[tuple[str, int]] = frozenset()
+    out_of_service: frozenset[RowKey] = frozenset()
     facts: CaseFacts = field(default_factory=CaseFacts)
 
     def cost_per_h(self, p_pu: Floats, q_pu: Floats) -> Floats:
@@ -172,12 +193,9 @@ class Grid:
         """The sum over each node's generators."""
         return np.bincount(self.generators.node, by_generator, len(self.nodes)).astype(np.float64)
 
-    def in_service(self, table: Branches | Generators) -> Bools:
+    def in_service(self, table: Equipment) -> Bools:
         """The rows of its branches or generators that are not masked."""
-        keys = zip(table.element.tolist(), table.id.tolist(), strict=True)
-        return np.array(
-            [(element.partition(" ")[0], id) not in self.out_of_service for element, id in keys], bool
-        )
+        return np.array([key not in self.out_of_service for key in table.key], bool)
 
     @cached_property
     def island(self) -> Ints:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 
@@ -10,22 +9,16 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.errors import InputError, listing, warn
-from peco_opf.grid.model import Branches, Costs, Generators, Grid
-from peco_opf.grid.rows import (
-    cleared,
-    renumbering,
-    take,
-    take_costs,
-)
+from peco_opf.grid.equipment import find
+from peco_opf.grid.model import Costs, Grid, RowKey
+from peco_opf.grid.rows import cleared, renumbering, take, take_costs
 
-GENERATOR_ELEMENTS = ("generator", "dcline", "gen", "ext_grid", "sgen", "load", "storage")
-BRANCH_ELEMENTS = ("branch", "line", "trafo", "trafo3w", "impedance", "switch")
 _FREE_RAD = 100.0  # no angle limit in effect, but finite, so that the limit keeps its row
 
 
 def without(grid: Grid, branches: Iterable[int | str] = (), generators: Iterable[int | str] = ()) -> Grid:
     """The grid rebuilt without some equipment, named by MATPOWER row (3) or by element and id ("line 3")."""
-    branches_out, generators_out, keys = select(grid, branches, generators)
+    branches_out, generators_out, keys = _select(grid, branches, generators)
     if not keys:
         return grid
     lines = take(grid.branches, ~branches_out) if branches_out.any() else grid.branches
@@ -34,16 +27,15 @@ def without(grid: Grid, branches: Iterable[int | str] = (), generators: Iterable
 
 
 def with_outages(grid: Grid, branches: Sequence[int | str], generators: Sequence[int | str]) -> Grid:
-    """The same for a passing outage: masked, unless it splits an island or leaves one with no generator."""
+    """The grid with this equipment masked; or rebuilt, if an island splits or is left with no generator."""
     rebuilt = without(grid, branches, generators)
     supplied = np.unique(rebuilt.island[rebuilt.generators.node])
-    whole = len(rebuilt.nodes) == len(grid.nodes) and len(rebuilt.reference) == len(grid.reference) == len(
-        supplied
-    )
-    return masked(grid, *select(grid, branches, generators)) if whole and rebuilt is not grid else rebuilt
+    same_islands = len(rebuilt.reference) == len(grid.reference) == len(supplied)
+    whole = same_islands and len(rebuilt.nodes) == len(grid.nodes)
+    return masked(grid, *_select(grid, branches, generators)) if whole and rebuilt is not grid else rebuilt
 
 
-def masked(grid: Grid, branches: Bools, generators: Bools, keys: Set[tuple[str, int]]) -> Grid:
+def masked(grid: Grid, branches: Bools, generators: Bools, keys: Set[RowKey]) -> Grid:
     """The grid with these branches carrying nothing, and these generators giving and costing nothing.
 
     Every row keeps its place, so the limits' rows, the sparsity pattern and any warm start still apply.
@@ -72,13 +64,14 @@ def _free_where(costs: Costs, free: Bools) -> Costs:
     )
 
 
-def select(
+def _select(
     grid: Grid, branches: Iterable[int | str], generators: Iterable[int | str]
-) -> tuple[Bools, Bools, set[tuple[str, int]]]:
+) -> tuple[Bools, Bools, set[RowKey]]:
     """The rows of these branches and of these generators, and their keys for `Grid.out_of_service`."""
-    branch_rows, branch_keys = _select(grid, grid.branches, branches, BRANCH_ELEMENTS)
-    unit_rows, generator_keys = _select(grid, grid.generators, generators, GENERATOR_ELEMENTS)
-    return branch_rows, unit_rows, branch_keys | generator_keys
+    keys = {find(grid, given, "branch") for given in branches}
+    keys |= {find(grid, given, "generator") for given in generators}
+    lines, units = (np.array([key in keys for key in t.key], bool) for t in (grid.branches, grid.generators))
+    return lines, units, keys
 
 
 def drop_dead_islands(grid: Grid) -> Grid:
@@ -104,20 +97,18 @@ def drop_dead_islands(grid: Grid) -> Grid:
     buses, branches = take(grid.buses, live_buses), take(grid.branches, live_branches)
     dead = take(grid.branches, ~live_branches)
     gone = {("bus", bus) for bus in grid.buses.id[~live_buses].tolist()}
-    for table in dead, units:
-        gone |= set(zip(element_kinds(table).tolist(), table.id.tolist(), strict=True))
     return replace(
         grid,
         nodes=take(grid.nodes, kept),
         buses=replace(buses, node=node[buses.node]),
         branches=replace(branches, from_node=node[branches.from_node], to_node=node[branches.to_node]),
         generators=replace(grid.generators, node=node[grid.generators.node]),
-        out_of_service=grid.out_of_service | gone,
+        out_of_service=grid.out_of_service | gone | {*dead.key, *units.key},
     )
 
 
 def _stranded(grid: Grid) -> Bools:
-    """The nodes of islands without load that no unit can balance. Load without supply is never hidden."""
+    """The nodes of islands that have no load, and either no unit or generation that cannot stop."""
     nodes, units = grid.nodes, grid.generators
 
     def total(values: Floats | Bools, at: Ints | slice = slice(None)) -> Floats:
@@ -129,44 +120,6 @@ def _stranded(grid: Grid) -> Bools:
     stays = ~np.isin(units.element, ("gen", "sgen", "storage", "xward")) | nodes.is_reference[units.node]
     must_spill = (surplus_pu > 0) & (total(stays, units.node) + total(nodes.shunt_pu.real > 0) == 0)
     return (total(nodes.load_pu.real > 0) == 0) & (must_spill | ~has_units)
-
-
-def parse_id(given: int | str, default_element: str) -> tuple[str, int]:
-    """The element and number in 3, "3" or "line 3"."""
-    match = re.fullmatch(r"(?:([a-z][a-z_]*?(?:3w)?)\s*)?(\d{1,18})", str(given).strip().lower())
-    if not match:
-        raise InputError(f'{given!r} is neither a row number nor an element and its index, such as "line 3"')
-    return match[1] or default_element, int(match[2])
-
-
-def element_kinds(table: Branches | Generators) -> np.ndarray:
-    """Each row's element without its part: "dcline from" is of a "dcline"."""
-    return np.char.partition(table.element, " ")[:, 0] if len(table) else table.element
-
-
-def _select(
-    grid: Grid, table: Branches | Generators, ids: Iterable[int | str], elements: Sequence[str]
-) -> tuple[Bools, set[tuple[str, int]]]:
-    keys = [parse_id(given, elements[0]) for given in ids]
-    chosen = np.zeros(len(table), bool)
-    kinds = element_kinds(table) if keys else table.element
-    for element, number in keys:
-        rows = (kinds == element) & (table.id == number)
-        if not rows.any() and not (element in elements and (element, number) in grid.out_of_service):
-            known = [
-                f"{kind} {table.id[kinds == kind].min()} to {table.id[kinds == kind].max()}"
-                for kind in dict.fromkeys(kinds.tolist())
-            ]
-            hint = (
-                ""
-                if element in kinds or not known
-                else f'. Give the element too, as in "{kinds[0]} {table.id[0]}"'
-            )
-            raise InputError(
-                f"{grid.name} has no {element} {number}; it has {', '.join(known) or 'none'}{hint}"
-            )
-        chosen |= rows
-    return chosen, set(keys)
 
 
 def _keep_generators(grid: Grid, kept: Bools) -> Grid:

@@ -19,9 +19,9 @@ _NORMAL_WITHIN_PU = 0.25  # the weakest published feeders sag to about 0.8 pu
 _AT_LIMIT_PU = 1e-3  # a solved voltage may lie just beyond the limit that holds it
 
 
-def warn_of_free_voltages(grid: Grid, columns: tuple[str, str], faults: Faults) -> None:
-    """One limited or held bus anchors its island. `columns` are the case's names of the two limits."""
-    nodes = grid.nodes
+def warn_of_free_voltages(grid: Grid, faults: Faults) -> None:
+    """Warn of islands in which no bus has a limit or a held voltage; one such bus would bound the rest."""
+    nodes, columns = grid.nodes, (grid.facts.limit_names[side] for side in ("vm_min", "vm_max"))
     supplied = _in_islands_of(grid, grid.generators.node)
     no_floor = supplied & ~_in_islands_of(grid, nodes.vm_min_pu > 0)
     no_ceiling = supplied & ~_in_islands_of(grid, nodes.vm_max_pu < NO_CEILING_PU)
@@ -34,7 +34,7 @@ def warn_of_free_voltages(grid: Grid, columns: tuple[str, str], faults: Faults) 
 
 
 def warn_of_odd_voltages(grid: Grid, vm_pu: Floats, whose: str = "the") -> None:
-    """Of a solved state, by node, whatever the case's limits allow."""
+    """Warn of solved voltages, by node, that are far from 1 pu, even where the case's limits allow them."""
     odd = np.flatnonzero(np.abs(vm_pu - 1) > _NORMAL_WITHIN_PU)
     if len(odd):
         worst = odd[np.abs(vm_pu[odd] - 1).argmax()]

@@ -16,7 +16,8 @@ from peco_opf.study.study import Study
 # A per cent apart. Less than 1 would lift the points off zero and off capacity, where real outcomes gather;
 # outcomes that need more than 4 are no mere drift.
 _FACTORS = np.geomspace(1.0, 4.0, 141)
-_SCORES, _LEAST_PER_DAY = 120, 4  # of the intervals; neighbours are alike, so more would add little but time
+_SCORES = 120  # intervals that are scored in all; neighbours are alike, so more would add little but time
+_LEAST_PER_DAY = 4
 _FEWEST_SCORES = 20  # with fewer, not even one outcome in twenty can be told
 
 
@@ -34,7 +35,7 @@ def points_at(study: Study, time: pd.Timestamp) -> Points:
 
 
 def calibrate(study: Study, days: Sequence[date]) -> None:
-    """Score ahead all that these days need, once, so that no worker has to."""
+    """Score the earlier days that these days are calibrated on, once, so that no worker has to."""
     for day in days:
         for back in range(1, study.calibration_days + 1):
             _scores(study, day - timedelta(days=back))
@@ -75,7 +76,7 @@ def _scores(study: Study, day: date) -> list[tuple[float, float]]:
 
 
 def _score(study: Study, time: pd.Timestamp) -> tuple[float, float] | None:
-    """Stretching the points is as drawing the outcome in towards their mean, which needs one probable set."""
+    """The outcome is moved towards the mean, in place of stretching the points: one probable set serves."""
     assert study.history is not None
     try:
         actual_mw, points_mw = study.history.actual_at(time), study.history.points_at(time, study.analogs).mw

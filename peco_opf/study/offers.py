@@ -10,7 +10,7 @@ import numpy as np
 from peco_opf.arrays import Floats
 from peco_opf.errors import InputError
 from peco_opf.grid import Grid
-from peco_opf.grid.outages import select
+from peco_opf.grid.equipment import find
 from peco_opf.history import DataFile
 from peco_opf.history.equipment import read_unit_rows
 from peco_opf.opf.problem import ReserveMarket
@@ -24,7 +24,7 @@ def read_by_unit(grid: Grid, file: DataFile | None, role: str, columns: Sequence
     found: dict[tuple[str, int], Mapping[str, float]] = {}
     for row in read_unit_rows(file, role, columns) if file else ():
         try:
-            (key,) = select(grid, (), [row.id])[2]
+            key = find(grid, row.id, "generator")
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from None
         if found.setdefault(key, row.values) is not row.values:

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from peco_opf.arrays import Floats
-from peco_opf.errors import InputError, listing, suggestion, warn
+from peco_opf.arrays import Floats, Ints
+from peco_opf.errors import InputError, suggestion, warn
 from peco_opf.grid import Grid
 from peco_opf.grid.contingencies import Topology
+from peco_opf.grid.equipment import find
 from peco_opf.grid.matpower.changes import read_changes
-from peco_opf.grid.model import Branches, Generators, RowKey
-from peco_opf.grid.outages import BRANCH_ELEMENTS, GENERATOR_ELEMENTS, element_kinds, parse_id, select
+from peco_opf.grid.model import Equipment, Generators, RowKey
 from peco_opf.history import DataFile
 from peco_opf.history.equipment import read_contingency_rows
 from peco_opf.opf.problem import Security
@@ -44,11 +44,9 @@ class SecurityTerms:
         ):
             with origin.blame("security", key):
                 given = getattr(settings, key)
-                listed = _every(table) if given == ALL else [_known(grid, default, each) for each in given]
+                listed = _every(table) if given == ALL else [find(grid, each, default) for each in given]
             lost |= {f"{element} {id}": ((element, id),) for element, id in listed}
-        by_all = {
-            name for name, keys in lost.items() if settings.branches == ALL and keys[0][0] in BRANCH_ELEMENTS
-        }
+        by_all = {f"{element} {id}" for element, id in grid.branches.key if settings.branches == ALL}
         with origin.blame("security", "file"):
             for name, keys in (_read(grid, settings.file) if settings.file else {}).items():
                 if lost.setdefault(name, keys) != keys:
@@ -84,12 +82,9 @@ class SecurityTerms:
     def on(self, grid: Grid, load_pu: Floats) -> Security:
         """For one interval. A contingency of nothing that is in service then is skipped."""
         topology, contingencies, skipped = Topology(grid, load_pu), [], []
-        branch_rows, unit_rows = _rows(grid, grid.branches), _rows(grid, grid.generators)
         for name, keys in self.lost.items():
-            branches, units = (
-                np.array([row for key in keys for row in rows[key]], np.int64)
-                for rows in (branch_rows, unit_rows)
-            )
+            live = [key for key in keys if key not in grid.out_of_service]
+            branches, units = _rows(grid.branches, live), _rows(grid.generators, live)
             found = topology.contingency(name, branches, units)
             splits = name in self.unless_splitting and np.isin(found.nodes, grid.buses.node).any()
             if splits or not len(branches) + len(units):
@@ -107,32 +102,15 @@ class SecurityTerms:
         return Security(tuple(contingencies), rating, low_pu, high_pu, tuple(skipped))
 
 
-def _rows(grid: Grid, table: Branches | Generators) -> defaultdict[RowKey, list[int]]:
-    rows, kinds, ids = defaultdict(list), element_kinds(table).tolist(), table.id.tolist()
-    for row in np.flatnonzero(grid.in_service(table)).tolist():
-        rows[kinds[row], ids[row]].append(row)
-    return rows
+def _rows(table: Equipment, keys: list[RowKey]) -> Ints:
+    return np.array([row for key in keys for row in table.rows_of.get(key, ())], np.int64)
 
 
-def _every(table: Branches | Generators) -> list[RowKey]:
-    kinds, taken = element_kinds(table), np.ones(len(table), bool)
-    if isinstance(table, Generators):
-        is_load = (table.p_min_pu < 0) & (table.p_max_pu <= 0)
-        taken = np.isin(kinds, _UNITS) & ~is_load
-    return list(zip(kinds[taken].tolist(), table.id[taken].tolist(), strict=True))
-
-
-def _known(grid: Grid, element: str, given: int | str) -> RowKey:
-    """The key of equipment that the grid has, in service or not."""
-    kinds = BRANCH_ELEMENTS + GENERATOR_ELEMENTS
-    if element not in kinds:
-        raise InputError(f"the element {element!r} is none of {listing(kinds, most=len(kinds))}")
-    if element == "gen" and "gen" not in grid.generators.element:
-        element = "generator"
-    key = parse_id(given, element)
-    named = [f"{key[0]} {key[1]}"]
-    select(grid, *((named, ()) if element in BRANCH_ELEMENTS else ((), named)))
-    return key
+def _every(table: Equipment) -> list[RowKey]:
+    if not isinstance(table, Generators):
+        return table.key
+    is_load = (table.p_min_pu < 0) & (table.p_max_pu <= 0)
+    return [key for key, draws in zip(table.key, is_load, strict=True) if key[0] in _UNITS and not draws]
 
 
 def _read(grid: Grid, file: DataFile) -> dict[str, tuple[RowKey, ...]]:
@@ -142,7 +120,7 @@ def _read(grid: Grid, file: DataFile) -> dict[str, tuple[RowKey, ...]]:
         read_changes(Path(str(path))) if is_script else read_contingency_rows(file)
     ):
         try:
-            lost[name] += (_known(grid, element, given),)
+            lost[name] += (find(grid, given, element),)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     return lost

@@ -10,8 +10,9 @@ import pandas as pd
 from peco_opf.arrays import Floats
 from peco_opf.errors import InputError, warn
 from peco_opf.grid import Grid
+from peco_opf.grid.equipment import find
 from peco_opf.grid.model import RowKey
-from peco_opf.grid.outages import masked, select
+from peco_opf.grid.outages import masked
 from peco_opf.history import DataFile, History, format_time
 from peco_opf.history.series.file import open_series
 from peco_opf.opf.day.fleet import Fleet, keys_of
@@ -64,7 +65,7 @@ class Availability:
         for at, label in enumerate(file.index.labels):
             series = file.read(at)
             try:
-                (key,) = select(grid, (), [label.name])[2]
+                key = find(grid, label.name, "generator")
             except InputError as error:
                 raise InputError(
                     f"{series.file}: each column is named by a generator's id, but {error}"

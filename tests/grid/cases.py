@@ -1,5 +1,7 @@
 """A three-bus MATPOWER case to vary."""
 
+from dataclasses import asdict
+
 import numpy as np
 
 from peco_opf.grid import load_grid
@@ -41,4 +43,4 @@ def load_with(folder, statements=""):
 def assert_same_grid(first, second):
     assert first.base_mva == second.base_mva
     for table in "nodes", "buses", "branches", "generators", "p_cost", "q_cost", "dc_lines":
-        np.testing.assert_equal(vars(getattr(first, table)), vars(getattr(second, table)))
+        np.testing.assert_equal(asdict(getattr(first, table)), asdict(getattr(second, table)))

@@ -43,6 +43,7 @@ def test_an_unloaded_transformer_divides_and_delays(tmp_path, tap, ratio):
     assert b.y_ff_pu[2] + b.y_ft_pu[2] * v_to == approx(0)
     assert b.y_tf_pu[2] + b.y_tt_pu[2] * v_to == approx(0)
     assert b.y_tt_pu[2] == approx(-10j)
+    assert (b.tap_ratio, b.shift_rad) == (approx([1, 1, ratio]), approx([0, 0, np.pi / 6]))
 
 
 def test_what_is_out_of_service_is_left_out_with_its_cost_and_faults(tmp_path):

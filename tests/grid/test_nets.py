@@ -20,6 +20,14 @@ def row_of(table, element, number):
     return np.flatnonzero((table.element == element) & (table.id == number)).item()
 
 
+def test_a_transformer_keeps_its_ratio_and_shift():
+    lines = load_grid(sample_net()).branches
+    rows = [row_of(lines, *key) for key in (("trafo", 9), ("trafo3w hv", 2), ("line", 5))]
+    # 20 to 0.42 kV between buses of 20 and 0.4 kV; one step of 1.2 % down; no transformer.
+    assert lines.tap_ratio[rows] == approx([0.4 / 0.42, 0.988, 1])
+    assert np.rad2deg(lines.shift_rad[rows]) == approx([150, 0, 0])
+
+
 def assert_same_flow(grid, net):
     assert net_voltages(grid, net) == approx(solved_voltages(runpp(net), grid.buses.id), abs=1e-8)
 

@@ -187,7 +187,10 @@ def test_a_change_that_is_no_outage_is_refused_by_name(tmp_path, row, message):
         ({"branches": "all", "except": ["branch 12"]}, "there is no contingency 'branch 12'"),
         ({"branches": "all", "except": "branch 1"}, "must be a list"),
         ({"branches": "all", "emergency_rating": 0.8}, "emergency_rating"),
-        ({"file": pd.DataFrame({"name": ["a"], "element": ["pylon"], "id": [1]})}, "'pylon' is none of"),
+        (
+            {"file": pd.DataFrame({"name": ["a"], "element": ["pylon"], "id": [1]})},
+            "has no pylon 1; it has branch 1",
+        ),
         ({"file": pd.DataFrame({"name": ["a"], "id": [1]})}, "need the columns name, element"),
     ],
 )

@@ -21,7 +21,7 @@ from peco_opf.grid.pglib import PREFIX
 from peco_opf.textfile import read_text
 
 
-def read_case(path: Path) -> Grid:
+def read(path: Path) -> Grid:
     """The grid in a .m or .mat file."""
     function, struct = read_struct(path)
     is_pglib = function.startswith(PREFIX) or path.name.startswith(PREFIX)

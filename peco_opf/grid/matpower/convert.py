@@ -86,7 +86,8 @@ class _Converter:
         faults.add("branch", ids, branch["TAP"] < 0, "TAP cannot be {:g}", branch["TAP"])
         series = 1 / impedance
         own = series + 0.5j * branch["BR_B"]
-        tap = np.where(branch["TAP"] == 0, 1.0, branch["TAP"]) * np.exp(1j * np.deg2rad(branch["SHIFT"]))
+        ratio, shift_rad = np.where(branch["TAP"] == 0, 1.0, branch["TAP"]), np.deg2rad(branch["SHIFT"])
+        tap = ratio * np.exp(1j * shift_rad)
         rate_pu = np.where(rate == 0, np.inf, rate / self.base_mva)
         free = (low == 0) & (high == 0)
         return Branches(
@@ -97,6 +98,8 @@ class _Converter:
             y_ft_pu=-series / tap.conj(),
             y_tf_pu=-series / tap,
             y_tt_pu=own,
+            tap_ratio=ratio,
+            shift_rad=shift_rad,
             rate_from_pu=rate_pu,
             rate_to_pu=rate_pu,
             angle_min_rad=np.where(free | (low <= -360), -np.inf, np.deg2rad(low)),

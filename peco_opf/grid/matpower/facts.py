@@ -27,6 +27,8 @@ _FUELS = {
 
 def read_facts(case: Case, struct: dict[str, Any]) -> CaseFacts:
     return CaseFacts(
+        source=case.faults.source,
+        limit_names={"vm_min": "VMIN", "vm_max": "VMAX"},
         area={bus: f"{area:g}" for bus, area in zip(case.bus.id.tolist(), case.bus["BUS_AREA"], strict=True)},
         start_cost=_costs(case, "STARTUP"),
         stop_cost=_costs(case, "SHUTDOWN"),

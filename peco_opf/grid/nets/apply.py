@@ -13,10 +13,10 @@ import pandas as pd
 
 from peco_opf.errors import InputError, InputWarning, warn
 from peco_opf.grid.edit import node_of
+from peco_opf.grid.equipment import parse_id
 from peco_opf.grid.load import load_grid
 from peco_opf.grid.model import Grid
 from peco_opf.grid.nets.units import CONSUMERS, LOADS
-from peco_opf.grid.outages import parse_id
 
 # A solver leaves a participation factor about this far from 0.
 _NEGLIGIBLE = 1e-6

@@ -20,7 +20,6 @@ from peco_opf.grid.nets.known import warn_of_unknown_data
 from peco_opf.grid.nets.network import passive_network
 from peco_opf.grid.nets.tables import BUS_COLUMNS, Net, warn_of_controllers
 from peco_opf.grid.nets.units import Injections
-from peco_opf.grid.outages import element_kinds
 from peco_opf.grid.rows import take
 
 # What pandapower takes for a bus without limits.
@@ -46,7 +45,7 @@ def to_grid(source: pandapowerNet, name: str, site_sgens: Iterable[int], branch_
     branches = injections.network.branches
     grid = Grid(name, net.base_mva, nodes, buses, branches, units, p_cost, q_cost, dc_lines, branch_limit)
     _warn_of_trafo_loading(net, grid)
-    nodes = replace(nodes, va_start_rad=_start_angles_rad(grid, injections.network.shift_rad))
+    nodes = replace(nodes, va_start_rad=_start_angles_rad(grid))
     return replace(grid, nodes=nodes, out_of_service=_out_of_service(net, grid), facts=facts)
 
 
@@ -128,10 +127,10 @@ def _warn_of_trafo_loading(net: Net, grid: Grid) -> None:
         )
 
 
-def _start_angles_rad(grid: Grid, shift_rad: Floats) -> Floats:
+def _start_angles_rad(grid: Grid) -> Floats:
     """The angles that best fit every phase shift. Phasors are fitted, so that whole turns do not matter."""
     branches, size, reference = grid.branches, len(grid.nodes), grid.reference
-    turn = np.exp(-1j * shift_rad)
+    turn = np.exp(-1j * branches.shift_rad)
     row, ends = np.tile(np.arange(len(branches)), 2), np.concatenate([branches.from_node, branches.to_node])
     weight = np.tile(np.sqrt(np.clip(np.abs(branches.y_ft_pu), 1e-4, 1e4)), 2)
     misfit = coo_array(
@@ -150,6 +149,4 @@ def _out_of_service(net: Net, grid: Grid) -> frozenset[tuple[str, int]]:
         absent |= {
             (element, number) for number in np.setdiff1d(net.all[element].id, net.live(element).id).tolist()
         }
-    return frozenset(
-        absent - set(zip(element_kinds(grid.branches).tolist(), grid.branches.id.tolist(), strict=True))
-    )
+    return frozenset(absent - set(grid.branches.key))

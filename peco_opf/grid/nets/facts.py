@@ -14,6 +14,8 @@ from peco_opf.grid.nets.tables import Net, NetTable
 def read_facts(source: Mapping[str, Any], net: Net, units: Generators, branches: Branches) -> CaseFacts:
     zone = net.bus.column("zone").dropna()
     return CaseFacts(
+        source=net.faults.source,
+        limit_names={"vm_min": "min_vm_pu", "vm_max": "max_vm_pu"},
         area={int(bus): f"{z:g}" if isinstance(z, float) else str(z) for bus, z in zone.items()},
         fuel=_fuels(net, units),
         emergency_factor=_emergency_factors(net, branches),
@@ -30,7 +32,7 @@ def _fuels(net: Net, units: Generators) -> dict[RowKey, str]:
         # These two are how an sgen is wired, and the first is its default.
         if isinstance(kind, str) and kind.strip() not in ("", "wye", "delta")
     }
-    return {key: kinds[key] for key in _keys(units) if key in kinds}
+    return {key: kinds[key] for key in units.key if key in kinds}
 
 
 def _emergency_factors(net: Net, branches: Branches) -> dict[RowKey, float]:
@@ -48,12 +50,8 @@ def _emergency_factors(net: Net, branches: Branches) -> dict[RowKey, float]:
         for id, factor in zip(table.id[rated].tolist(), emergency[rated] / normal[rated], strict=True):
             factors[element, id] = max(float(factor), 1.0)
     # Each winding of a trafo3w is a branch, such as "trafo3w hv".
-    owners = {(element, id): (element.partition(" ")[0], id) for element, id in _keys(branches)}
-    return {key: factors[owner] for key, owner in owners.items() if owner in factors}
-
-
-def _keys(table: Generators | Branches) -> list[RowKey]:
-    return list(zip(table.element.tolist(), table.id.tolist(), strict=True))
+    rows = zip(branches.element.tolist(), branches.key, strict=True)
+    return {(element, key[1]): factors[key] for element, key in rows if key in factors}
 
 
 def _emergency_voltages(bus: NetTable) -> dict[int, tuple[float, float]]:

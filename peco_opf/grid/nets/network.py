@@ -58,7 +58,6 @@ class PerUnitNet:
     bus_node: Ints  # by row of the bus table
     xward_node: dict[int, int]  # the inner node of each extended ward
     branches: Branches
-    shift_rad: Floats  # by which each branch delays its to end
 
 
 def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) -> PerUnitNet:
@@ -76,15 +75,8 @@ def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) 
 
     dead = np.zeros(len(label), bool)
     dead[bus_node[~net.bus_in_service]] = True
-    parts = [
-        _branches(
-            "line",
-            net.all["line"].rows(np.zeros(len(net.all["line"]), bool)),
-            ppc["branch"][:0],
-            np.zeros((2, 0)),
-        )
-    ]
-    shifts_deg = [np.zeros(0)]
+    no_line = net.all["line"].rows(np.zeros(len(net.all["line"]), bool))
+    parts = [_branches("line", no_line, ppc["branch"][:0].real, np.zeros((2, 0)))]  # a net may have no branch
     for element, (first, last) in lookups["branch"].items():
         table = net.all[element].rows(switch_rows) if element == "switch" else net.all[element]
         sides = ("hv", "mv", "lv") if element == "trafo3w" else ("",)
@@ -94,7 +86,6 @@ def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) 
             used = table.rows(live)
             rates_pu = _ratings_mva(net, used, side, branch_limit) / net.base_mva
             parts.append(_branches(f"{element} {side}".strip(), used, rows[live], rates_pu))
-            shifts_deg.append(rows[live, SHIFT])
     branches = stack(parts)
     for end in branches.from_node, branches.to_node:
         loose = take(branches, label[end] == "")
@@ -103,14 +94,7 @@ def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) 
         ]
     shunt_pu = (ppc["bus"][:, GS] + 1j * ppc["bus"][:, BS]) / net.base_mva
     net.faults.add("the shunt at", label, ~np.isfinite(shunt_pu), "its admittance is not a finite number")
-    return PerUnitNet(
-        label.astype(str),
-        shunt_pu,
-        bus_node,
-        inner["xward"],
-        branches,
-        np.deg2rad(np.concatenate(shifts_deg)),
-    )
+    return PerUnitNet(label.astype(str), shunt_pu, bus_node, inner["xward"], branches)
 
 
 def _check(net: Net) -> None:
@@ -216,6 +200,8 @@ def _branches(element: str, table: NetTable, rows: Floats, rates_pu: Floats) -> 
         y_ft_pu=y_ft,
         y_tf_pu=y_tf,
         y_tt_pu=y_tt,
+        tap_ratio=np.where(rows[:, TAP] == 0, 1.0, rows[:, TAP]),
+        shift_rad=np.deg2rad(rows[:, SHIFT]),
         rate_from_pu=rates_pu[0],
         rate_to_pu=rates_pu[1],
     )

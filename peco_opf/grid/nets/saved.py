@@ -23,7 +23,7 @@ _PLAIN_TYPE = re.compile(r"(?i)u?int(8|16|32|64)|float(32|64)|bool(ean)?")
 _OWN_MODULES = "pandapower", "pandas", "numpy", "builtins", "geopandas", "shapely", "geojson", "networkx"
 
 
-def saved_net(path: Path) -> pandapowerNet:
+def read(path: Path) -> pandapowerNet:
     """The net in a JSON file, without its controllers and other objects."""
     text, decoder = read_text(path), _Decoder(Faults(str(path)))
     try:

@@ -29,7 +29,7 @@ MAX_BYTES = 500_000_000  # once uncompressed
 _NOT_READ = re.compile(r"res_.*|.*_std_types|(bus|line)_geodata")
 
 
-def workbook_net(path: Path) -> pandapowerNet:
+def read(path: Path) -> pandapowerNet:
     """The net in an .xlsx file, without its controllers and other objects."""
     content, faults = read_bytes(path), Faults(str(path))
     try:

@@ -13,8 +13,8 @@ from peco_opf.desp.program import excesses
 from peco_opf.desp.screening import worst_excess
 from peco_opf.errors import InputError
 from peco_opf.grid.edit import node_of
+from peco_opf.grid.equipment import parse_id
 from peco_opf.grid.model import Branches, Generators, Grid
-from peco_opf.grid.outages import parse_id
 from peco_opf.opf.powerflow.batch import PowerFlow
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from peco_opf.arrays import Floats
-from peco_opf.grid.outages import parse_id
+from peco_opf.grid.equipment import parse_id
 from peco_opf.methods.task import Task
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.powerflow.batch import PowerFlow

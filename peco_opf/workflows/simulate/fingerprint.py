@@ -23,11 +23,12 @@ _LATER: dict[str, tuple[object, ...]] = {
     "commitment": (None,),
     "availability": (None,),
 }
-_ELSEWHERE = {"origin", "at", "facts", "load_name"}  # these bear on nothing, or only through other fields
+# These bear on no result, or only through other fields, as a tap does through its branch's admittances.
+_LEFT_OUT = {"origin", "at", "facts", "load_name", "tap_ratio", "shift_rad"}
 
 
 def fingerprint(plan: Plan) -> dict[str, str]:
-    """Where the study's files lie is no part of it."""
+    """A digest by the name of each part. The paths of the study's files do not count."""
     parts = _fields(plan.study) | {
         "history": replace(plan.history, name=""),
         "day_ahead": plan.study.day_ahead.ramp_per_hour,
@@ -42,7 +43,7 @@ def fingerprint(plan: Plan) -> dict[str, str]:
 
 def _counts(name: str, value: object) -> bool:
     plain = value.model_dump(exclude_none=True) if isinstance(value, BaseModel) else value
-    return name not in _ELSEWHERE and (name not in _LATER or plain not in _LATER[name])
+    return name not in _LEFT_OUT and (name not in _LATER or plain not in _LATER[name])
 
 
 def _fields(value: object) -> dict[str, object]:
@@ -51,7 +52,7 @@ def _fields(value: object) -> dict[str, object]:
 
 
 def _keys(table: BaseModel) -> dict[str, Any]:
-    """Those that count, and likewise in each table within."""
+    """The keys of a table of settings that count, nested as pydantic's `include` takes them."""
     counting = {name: part for name, part in table if _counts(name, part)}
     return {name: _keys(part) if isinstance(part, BaseModel) else True for name, part in counting.items()}
 
