@@ -162,7 +162,7 @@ def _common_grid(
 
 
 def _own_capacity(site: SiteProfile, series: Series, forecast: Floats) -> float:
-    """Never taken from the actual output, whose later values must not change an earlier dispatch."""
+    """As given, else the largest forecast. Not the largest output, which would let the future leak in."""
     capacity = site.profile_capacity_mw or np.nanmax(forecast, initial=0)
     if not capacity > 0:
         raise InputError(

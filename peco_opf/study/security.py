@@ -29,7 +29,7 @@ _UNITS = ("generator", "gen", "ext_grid", "sgen")  # what "all" takes for genera
 @dataclass(frozen=True)
 class SecurityTerms:
     lost: Mapping[str, tuple[RowKey, ...]]  # by the contingency's name
-    unless_splitting: frozenset[str]  # those that are there by `branches = "all"` alone
+    unless_splitting: frozenset[str]  # from `branches = "all"` alone, so skipped if they split an island
     rating: float | None  # times the normal one; None takes the case's own
     own_rating: Mapping[RowKey, float]
     vm_pu: float

@@ -203,7 +203,7 @@ def _whole(parts: pa.StructArray, field: str) -> Ints:
 
 
 def _decoded(parts: pa.StructArray, field: str, meaning: Callable[[str], int]) -> Ints:
-    """A field has few distinct values, so Python can take each in turn."""
+    """The number that each cell's field means. `meaning` is called once for each distinct text."""
     encoded = parts.field(field).dictionary_encode()
     meanings = np.array([meaning(text) for text in encoded.dictionary.to_pylist()], dtype=np.int64)
     return meanings[encoded.indices.to_numpy()]

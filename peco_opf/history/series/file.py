@@ -162,15 +162,15 @@ def series_in(table: Table, timeline: Timeline, source: DataFile) -> SeriesFile:
 
 
 def _never_repeated(timeline: Timeline, once: Bools) -> Bools:
-    """The rows whose time no clock shows twice. A flag that only tells those two apart names no series."""
+    """The rows outside the repeated autumn hour. A column that varies only in that hour names no series."""
     if timeline.absolute.all():
         return once
     if timeline.marks == "end":
         once = once & np.equal(*timeline.instants(-1))
-    # The zone, or the end that a time marks, may not have been given. Most clocks change on a Sunday night.
+    # Without a zone that hour is unknown, so leave out 01:00 to 04:00 of Sundays, when most clocks change.
     since_sunday = (timeline.readings - 3 * DAY) % (7 * DAY)
-    surely = once & ((since_sunday < HOUR) | (since_sunday > 4 * HOUR))
-    return surely if surely.any() else once
+    other_hours = once & ((since_sunday < HOUR) | (since_sunday > 4 * HOUR))
+    return other_hours if other_hours.any() else once
 
 
 def _is_no_series(table: Table, column: int) -> bool:

@@ -75,7 +75,7 @@ def ordered_groups(
 def _ask_if_ends(
     table: Table, timeline: Timeline, layout: Layout, columns: tuple[int, ...], starts: Ints
 ) -> None:
-    """For times that fit a change of the clocks as ends of intervals, and are refused as starts."""
+    """Refuse times that fit a change of the clocks only as ends of intervals, and advise `time_marks`."""
     skipped = _filled(table, columns, starts == NO_TIME)
     if len(skipped) and timeline.readings[skipped].max() < timeline.readings.max():
         raise _skipped_time(table, timeline, skipped[0], _IF_ENDS)
@@ -137,7 +137,7 @@ def _check_spring_gap(table: Table, group: Rows) -> None:
 
 
 def _check_whole_days(table: Table, timeline: Timeline, group: Rows) -> None:
-    """Starts run from midnight; ends run up to it."""
+    """Warn of times that look like ends of intervals: whole days of starts would begin at midnight."""
     edges = group.rows[[0, -1]]
     clocks = [[_on_the_clock(table, timeline, row) for row in edges], *_other_clocks(table, timeline, edges)]
     cure = f'{_IF_ENDS}, else time_marks = "start"'
@@ -175,7 +175,7 @@ def _ordered(table: Table, timeline: Timeline, rows: Ints, instants: Ints, are_e
     rows = np.delete(rows, again)
 
     def onwards(rule: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
-        """Ends are starts, with time running backwards."""
+        """Apply a rule for the starts of intervals; for their ends, apply it with time reversed."""
         return rule(-instants[rows][::-1])[::-1] if are_ends else rule(instants[rows])
 
     is_extra = onwards(extra_rows)

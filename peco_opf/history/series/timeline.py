@@ -62,7 +62,7 @@ class Timeline:
         return ", ".join(filter(None, facts))
 
     def check_zone(self) -> None:
-        """For those who rely on the instants. Points only carry them along."""
+        """Refuse or warn of a time zone that is in doubt. A file of points needs none, and skips this."""
         if self.question:
             raise InputError(self.question)
         if self.doubt:
@@ -88,7 +88,7 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline | None:
         cause = "has no date; each row needs one, so unpivot a table with a column for each day"
         raise table.fault(0, column, cause)
     if column is not None:
-        return _as_its_twin_marks(table, _from_dates(table, column, options), options)
+        return _marked_as_its_twin(table, _from_dates(table, column, options), options)
     calendar = [counters.named(table, names, ()) for names in wording.CALENDAR]
     columns = tuple(column for column in calendar if column is not None)
     if len(columns) < len(calendar):
@@ -125,7 +125,7 @@ def column_timeline(
 
 
 def _with_doubts(table: Table, timeline: Timeline, headers: str) -> Timeline:
-    """Mind what a header or a title says of the zone, though it names none for certain."""
+    """Add a `question` or a `doubt` where a header or a title hints at a zone, but does not name it."""
     in_title = wording.zone_part(table.title)
     place = f"{table.name}, column {quoted(table.headers[timeline.columns[0]])}"
     short = wording.abbreviations_in(headers) or wording.abbreviations_in(in_title)
@@ -170,7 +170,7 @@ def _best_column(table: Table, options: ReadOptions) -> int | None:
     distinct = {column: len(np.unique(r.seconds)) if r else 0 for column, r in readings.items()}
 
     def merit(column: int) -> tuple[bool | np.bool_, ...]:
-        """Shun times of issue and bare dates; then prefer a known zone, and then starts to ends."""
+        """Avoid times of issue and bare dates; then prefer a known zone, and then starts to ends."""
         header, trial = table.headers[column], readings[column]
         is_start = wording.marks_in(header) != "end"
         return (
@@ -203,8 +203,8 @@ def _sample(table: Table) -> Table:
     return table.where(np.arange(len(table)) < _SAMPLE_ROWS)
 
 
-def _as_its_twin_marks(table: Table, timeline: Timeline, options: ReadOptions) -> Timeline:
-    """A column that does not say which end it marks has the ends, if a column of ends has its instants."""
+def _marked_as_its_twin(table: Table, timeline: Timeline, options: ReadOptions) -> Timeline:
+    """Take the times as ends of intervals if another column has the same instants, and is marked so."""
     for column, header in enumerate(table.headers) if timeline.marks is None else ():
         if table.kinds[column] == "date" and wording.marks_in(header) == "end":
             with suppress(InputError):
