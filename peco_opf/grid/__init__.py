@@ -2,8 +2,8 @@
 
 Read `model` first, then `load`, which picks a reader by the file's suffix: `matpower/` (also for `pglib`), or
 `nets/` for pandapower. `equipment` finds what a user names. `edit`, `outages` and `contingencies` change a
-grid, and `base` readies it for the solvers. `rows`, `costs`, `voltages` and `checks` serve every reader, and
-`formats` advises on files that none reads.
+grid, and `base` readies it for the solvers. `rows`, `costs`, `unlimited` and `checks` serve every reader,
+`voltages` guards against collapse, and `formats` advises on files that none reads.
 """
 
 from peco_opf.grid.edit import node_of, scale_load, with_storage

@@ -22,6 +22,7 @@ class Faults:
 
     source: str
     found: list[str] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)  # for `CaseFacts.unchecked`
 
     def add(self, element: str, ids: Any, bad: ArrayLike, cause: str, *values: Any) -> None:
         """Note the bad rows. `cause` is formatted with the first bad row's entry in each of `values`."""
@@ -58,6 +59,11 @@ class Faults:
         """Warn of something that can be used all the same."""
         warn(f"{self.source}: {message}")
 
+    def skip(self, message: str) -> None:
+        """Warn of equipment or a limit that is left out, and keep the message for the certificate."""
+        self.warn(message)
+        self.unchecked.append(message)
+
     def raise_any(self) -> None:
         """Refuse the network if anything was noted."""
         if len(self.found) == 1:
@@ -86,7 +92,7 @@ def warn_of_free_angles(grid: Grid, faults: Faults) -> None:
     extra = grid.nodes.is_reference.copy()
     extra[grid.reference] = False
     if extra.any():
-        faults.warn(
+        faults.skip(
             f"{listing(grid.nodes.label[extra])}: an island has one angle reference, so the angle of this "
             "further slack is not held; it is dispatched as a generator"
         )

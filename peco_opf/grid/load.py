@@ -19,7 +19,7 @@ from peco_opf.grid.matpower import read_dict
 from peco_opf.grid.model import BranchLimit, Grid
 from peco_opf.grid.outages import drop_dead_islands
 from peco_opf.grid.pglib import pglib_path, published_costs
-from peco_opf.grid.voltages import warn_of_free_voltages
+from peco_opf.grid.unlimited import note_missing_limits
 
 if TYPE_CHECKING:
     from pandapower import pandapowerNet
@@ -59,9 +59,9 @@ def load_grid(
         refuse_overflow(grid, faults)
         grid = drop_dead_islands(replace(grid, branch_limit=branch_limit or grid.branch_limit))
         warn_of_free_angles(grid, faults)
-        warn_of_free_voltages(grid, faults)
+        note_missing_limits(grid, faults)
         warn_of_no_cost(grid, faults)
-    return grid
+    return grid.with_unchecked(*faults.unchecked)
 
 
 def load_net(case: str | Path | pandapowerNet, folder: Path = Path()) -> pandapowerNet:

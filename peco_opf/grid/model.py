@@ -6,7 +6,7 @@ A missing limit is infinite. Users' own ids ride along, so that results and mess
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -95,8 +95,16 @@ class Branches(Equipment):
     shift_rad: Floats  # by which the to end lags
     rate_from_pu: Floats  # of |S| or of |I|, by `Grid.branch_limit`
     rate_to_pu: Floats
+    nameplate_from_pu: Floats  # what it is built for, if known. No limit: it serves to show a loading
+    nameplate_to_pu: Floats
     angle_min_rad: Floats  # on the from angle less the to angle
     angle_max_rad: Floats
+
+    @property
+    def full_load_pu(self) -> Floats:
+        """The flow that is a loading of 100 %, `(2 ends, branches)`: the limit, or else the nameplate."""
+        rate_pu = np.array([self.rate_from_pu, self.rate_to_pu])
+        return np.where(np.isfinite(rate_pu), rate_pu, [self.nameplate_from_pu, self.nameplate_to_pu])
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +164,8 @@ class CaseFacts:
 
     source: str = ""  # its file, for messages
     limit_names: Mapping[str, str] = field(default_factory=dict)  # its format's words, such as "vm_min": VMIN
+    # What no certificate covers, a sentence each: missing and overridden limits, and what was left out.
+    unchecked: tuple[str, ...] = ()
     area: Mapping[int, str] = field(default_factory=dict)  # by bus: MATPOWER's area, or pandapower's zone
     start_cost: Mapping[RowKey, float] = field(default_factory=dict)  # of one start
     stop_cost: Mapping[RowKey, float] = field(default_factory=dict)
@@ -184,6 +194,9 @@ class Grid:
     # What is out, such as ("branch", 7) or ("bus", 3). It has no row, or a masked one: see `outages.masked`.
     out_of_service: frozenset[RowKey] = frozenset()
     facts: CaseFacts = field(default_factory=CaseFacts)
+
+    def with_unchecked(self, *sentences: str) -> Grid:
+        return replace(self, facts=replace(self.facts, unchecked=(*self.facts.unchecked, *sentences)))
 
     def cost_per_h(self, p_pu: Floats, q_pu: Floats) -> Floats:
         """The generation cost of outputs shaped `(..., generators)`."""

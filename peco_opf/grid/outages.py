@@ -85,10 +85,12 @@ def drop_dead_islands(grid: Grid) -> Grid:
     if not kept.any():
         raise InputError(f"{grid.name}: no load and no generator is in service, or they are all cut off")
     if (named := (used & stranded)[grid.buses.node]).any():
-        warn(
-            f"{grid.name}: bus {listing(grid.buses.id[named])}: cut off from every slack and load, "
+        left_out = (
+            f"bus {listing(grid.buses.id[named])}: cut off from every slack and load, "
             "and left out with the generation and whatever else is there"
         )
+        warn(f"{grid.name}: {left_out}")
+        grid = grid.with_unchecked(left_out)
     units = take(grid.generators, ~kept[grid.generators.node])
     if len(units):
         grid = _keep_generators(grid, kept[grid.generators.node])

@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
-from peco_opf.errors import listing, warn
-from peco_opf.grid.checks import Faults
+from peco_opf.errors import warn
 from peco_opf.grid.model import Grid
 
 # The AC equations also hold with a bus near 0 pu, as in a short circuit, and a solver can settle there.
@@ -17,20 +16,6 @@ FLOOR_PU = 0.5
 NO_CEILING_PU = 1.5
 _NORMAL_WITHIN_PU = 0.25  # the weakest published feeders sag to about 0.8 pu
 _AT_LIMIT_PU = 1e-3  # a solved voltage may lie just beyond the limit that holds it
-
-
-def warn_of_free_voltages(grid: Grid, faults: Faults) -> None:
-    """Warn of islands in which no bus has a limit or a held voltage; one such bus would bound the rest."""
-    nodes, columns = grid.nodes, (grid.facts.limit_names[side] for side in ("vm_min", "vm_max"))
-    supplied = _in_islands_of(grid, grid.generators.node)
-    no_floor = supplied & ~_in_islands_of(grid, nodes.vm_min_pu > 0)
-    no_ceiling = supplied & ~_in_islands_of(grid, nodes.vm_max_pu < NO_CEILING_PU)
-    if missing := [name for name, free in zip(columns, (no_floor, no_ceiling), strict=True) if free.any()]:
-        buses = grid.buses.id[(no_floor | no_ceiling)[grid.buses.node]]
-        faults.warn(
-            f"bus {listing(buses)}: no voltage is held and the voltage limits are missing or far from 1 pu, "
-            f"so the cheapest dispatch may be at any voltage; set {' and '.join(missing)}"
-        )
 
 
 def warn_of_odd_voltages(grid: Grid, vm_pu: Floats, whose: str = "the") -> None:

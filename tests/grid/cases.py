@@ -6,6 +6,8 @@ import numpy as np
 
 from peco_opf.grid import load_grid
 
+# A filter for the warnings of fixtures that leave some limits out.
+MISSING_LIMITS = "ignore:.*, so (their|that) .* is not checked:peco_opf.InputWarning"
 THREE_BUS = """function mpc = three
 mpc.version = '2';
 mpc.baseMVA = 100;

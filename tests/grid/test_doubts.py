@@ -10,10 +10,10 @@ import pytest
 from peco_opf import InputError, InputWarning, apply_dispatch, solve_opf
 from peco_opf.grid import load_grid, without
 from peco_opf.grid.voltages import with_voltage_floor
-from tests.grid.cases import load_with
+from tests.grid.cases import MISSING_LIMITS, load_with
 from tests.grid.nets import ring_net, runpp, sample_net, with_equivalents
 
-pytestmark = pytest.mark.filterwarnings("error::peco_opf.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::peco_opf.InputWarning", MISSING_LIMITS)
 approx = pytest.approx
 
 
@@ -27,8 +27,8 @@ approx = pytest.approx
         ("mpc.version = '1'", r"mpc\.branch has data .* format 1.* column 12, 13$"),
         ("mpc.branch(2, BR_STATUS) = 2", "branch 2: BR_STATUS is neither 0 nor 1"),
         ("mpc.bus(2, BUS_TYPE) = REF", "bus 20: an island has one angle reference"),
-        ("mpc.bus(:, VMAX) = Inf", "bus 10, 20, 35: no voltage is held .* set VMAX$"),
-        ("mpc.bus(:, VMAX) = 9.99; mpc.bus(:, VMIN) = 0", "set VMIN and VMAX$"),
+        ("mpc.bus(:, VMAX) = Inf", r"\(VMAX\).*: bus 10, 20, 35$"),
+        ("mpc.bus(:, VMAX) = 9.99; mpc.bus(:, VMIN) = 0", r"\(VMIN, VMAX\)"),
         ("mpc.gencost(:, 5:6) = 0", "no dispatched unit has a cost"),
         ("mpc.gencost(1, 5:7) = 0; mpc.gen(2, GEN_STATUS) = 0", "no dispatched unit has a cost"),
         ("mpc.gencost(1, 5:7) = 0; mpc.gen(2, PMIN) = 100", "no dispatched unit has a cost"),
@@ -137,7 +137,7 @@ def test_a_net_in_which_no_voltage_is_held_or_limited():
     net = ring_net()
     net.ext_grid["controllable"] = True
     net.bus = net.bus.drop(columns=["min_vm_pu", "max_vm_pu"])
-    with pytest.warns(InputWarning, match="bus 0, 1, 2, 3: .*set min_vm_pu and max_vm_pu$"):
+    with pytest.warns(InputWarning, match=r"\(min_vm_pu, max_vm_pu\).*: bus 0, 1, 2, 3$"):
         load_grid(net)
     net.bus["min_vm_pu"], net.bus["max_vm_pu"] = 0.95, 1.05
     assert solve_opf(net).buses.vm_pu.max() == approx(1.05)

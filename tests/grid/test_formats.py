@@ -15,10 +15,10 @@ from scipy.sparse import csr_array
 
 from peco_opf import InputError, InputWarning, load_study, solve_opf
 from peco_opf.grid import load_grid, load_net
-from tests.grid.cases import assert_same_grid
+from tests.grid.cases import MISSING_LIMITS, assert_same_grid
 from tests.grid.nets import ring_net, sample_net, with_equivalents
 
-pytestmark = pytest.mark.filterwarnings("error::peco_opf.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::peco_opf.InputWarning", MISSING_LIMITS)
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from peco_opf import (
     load_study,
     solve_opf,
 )
+from tests.grid.cases import MISSING_LIMITS
 from tests.grid.nets import ring_net, runpp
 
 
@@ -61,7 +62,7 @@ def test_results_speak_of_the_nets_own_elements(net):
     assert "line 7 current" in set(result.binding.limit)
 
 
-@pytest.mark.filterwarnings("error::peco_opf.InputWarning")
+@pytest.mark.filterwarnings("error::peco_opf.InputWarning", MISSING_LIMITS)
 def test_a_saved_dispatch_with_a_star_point_checks(net, tmp_path):
     dispatch(study_of(net)).write(tmp_path)
     assert check(study_of(net), tmp_path).certified

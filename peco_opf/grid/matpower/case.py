@@ -141,7 +141,7 @@ def _check_fields(struct: dict[str, Any], faults: Faults) -> None:
             faults.found.append(f"{feature} are not supported; remove {listing(used)} to solve without them")
     faults.raise_any()
     if given:
-        faults.warn(f"not MATPOWER's own fields, and not used: {listing(f'mpc.{name}' for name in given)}")
+        faults.skip(f"not MATPOWER's own fields, and not used: {listing(f'mpc.{name}' for name in given)}")
 
 
 def _as_version_2(struct: dict[str, Any], faults: Faults) -> dict[str, Any]:
@@ -163,7 +163,7 @@ def _warn_of_further_columns(struct: dict[str, Any], version: str, faults: Fault
         table = _matrix(struct, name, 0, faults)
         known = max((width for width in widths if width <= table.shape[1]), default=widths[0])
         if len(further := known + 1 + np.flatnonzero(np.nan_to_num(table[:, known:]).any(axis=0))):
-            faults.warn(
+            faults.skip(
                 f"mpc.{name} has data in columns beyond the {known} of MATPOWER's format {version}, "
                 f"and whatever they describe is not modelled: column {listing(further)}"
             )

@@ -21,7 +21,8 @@ from peco_opf.grid.rows import filled, generator_rows, no_costs, stack, stack_co
 def to_grid(struct: dict[str, Any], name: str, source: str, *, is_pglib: bool = False) -> Grid:
     """The grid of a case. pglib's units with a negative Pmin are never dispatchable loads."""
     case = Case.of(struct, Faults(source))
-    return _Converter(case, case.faults, case.base_mva, is_pglib, read_facts(case, struct)).grid(name)
+    grid = _Converter(case, case.faults, case.base_mva, is_pglib, read_facts(case, struct)).grid(name)
+    return grid.with_unchecked(*case.faults.unchecked)
 
 
 @dataclass
@@ -102,6 +103,8 @@ class _Converter:
             shift_rad=shift_rad,
             rate_from_pu=rate_pu,
             rate_to_pu=rate_pu,
+            nameplate_from_pu=rate_pu,
+            nameplate_to_pu=rate_pu,
             angle_min_rad=np.where(free | (low <= -360), -np.inf, np.deg2rad(low)),
             angle_max_rad=np.where(free | (high >= 360), np.inf, np.deg2rad(high)),
         )

@@ -10,6 +10,11 @@ from peco_opf.grid.matpower import columns
 from peco_opf.grid.matpower.case import Case, CaseTable, read_names
 from peco_opf.grid.model import CaseFacts, RowKey
 
+_LIMIT_NAMES = {
+    "flow": "RATE_A",
+    "angle": "ANGMIN or ANGMAX",
+    **{f"{what}_{side}": f"{what[0]}{side}".upper() for what in ("vm", "p", "q") for side in ("min", "max")},
+}
 # The codes of MATPOWER and pglib. Any other text stands for itself.
 _FUELS = {
     "ng": "gas",
@@ -28,7 +33,7 @@ _FUELS = {
 def read_facts(case: Case, struct: dict[str, Any]) -> CaseFacts:
     return CaseFacts(
         source=case.faults.source,
-        limit_names={"vm_min": "VMIN", "vm_max": "VMAX"},
+        limit_names=_LIMIT_NAMES,
         area={bus: f"{area:g}" for bus, area in zip(case.bus.id.tolist(), case.bus["BUS_AREA"], strict=True)},
         start_cost=_costs(case, "STARTUP"),
         stop_cost=_costs(case, "SHUTDOWN"),

@@ -46,7 +46,8 @@ def to_grid(source: pandapowerNet, name: str, site_sgens: Iterable[int], branch_
     grid = Grid(name, net.base_mva, nodes, buses, branches, units, p_cost, q_cost, dc_lines, branch_limit)
     _warn_of_trafo_loading(net, grid)
     nodes = replace(nodes, va_start_rad=_start_angles_rad(grid))
-    return replace(grid, nodes=nodes, out_of_service=_out_of_service(net, grid), facts=facts)
+    grid = replace(grid, nodes=nodes, out_of_service=_out_of_service(net, grid), facts=facts)
+    return grid.with_unchecked(*faults.unchecked)
 
 
 def _checked_sites(net: Net, site_sgens: Iterable[int]) -> list[int]:
@@ -109,7 +110,7 @@ def _voltage_limits_pu(injections: Injections, units: Generators, vm_set_pu: Flo
     net.faults.add("", network.label, ~held & (low > high), cause, low, high)
     if beyond := np.flatnonzero(held & ((held_low < low - 1e-8) | (held_low > high + 1e-8))).tolist():
         places = (f"{network.label[n]} at {held_low[n]:g} pu ({low[n]:g} to {high[n]:g})" for n in beyond)
-        net.faults.warn(
+        net.faults.skip(
             f"a voltage is held outside its limits, which are then not checked: {listing(places)}; "
             "change vm_pu of the ext_grid or gen there, or make it controllable"
         )
@@ -121,7 +122,7 @@ def _warn_of_trafo_loading(net: Net, grid: Grid) -> None:
     branches = grid.branches
     rated = np.char.startswith(branches.element, "trafo") & np.isfinite(branches.rate_from_pu)
     if net.options.get("trafo_loading") == "power" and grid.branch_limit == "current" and rated.any():
-        net.faults.warn(
+        net.faults.skip(
             "user_pf_options: trafo_loading is 'power', but ratings limit current here, so runpp may find a "
             "transformer overloaded; set the branch limit to 'mva' to limit the power of every branch"
         )

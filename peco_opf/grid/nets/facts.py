@@ -10,12 +10,21 @@ import pandas as pd
 from peco_opf.grid.model import Branches, CaseFacts, Generators, RowKey
 from peco_opf.grid.nets.tables import Net, NetTable
 
+_LIMIT_NAMES = {
+    "flow": "max_loading_percent, and a line's max_i_ka",
+    **{
+        f"{what}_{side}": f"{side}_{what}_{unit}"
+        for what, unit in (("vm", "pu"), ("p", "mw"), ("q", "mvar"))
+        for side in ("min", "max")
+    },
+}
+
 
 def read_facts(source: Mapping[str, Any], net: Net, units: Generators, branches: Branches) -> CaseFacts:
     zone = net.bus.column("zone").dropna()
     return CaseFacts(
         source=net.faults.source,
-        limit_names={"vm_min": "min_vm_pu", "vm_max": "max_vm_pu"},
+        limit_names=_LIMIT_NAMES,
         area={int(bus): f"{z:g}" if isinstance(z, float) else str(z) for bus, z in zone.items()},
         fuel=_fuels(net, units),
         emergency_factor=_emergency_factors(net, branches),

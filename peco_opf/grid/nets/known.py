@@ -74,7 +74,7 @@ def warn_of_unknown_data(net: Mapping[str, Any], faults: Faults) -> None:
         elif not _pattern(_OTHER_ENTRIES).fullmatch(str(key)) and _is_set(value):
             unknown.append(key)
     if unknown:
-        faults.warn(f"tables, columns or fields that are not used: {listing(unknown, most=40)}")
+        faults.skip(f"tables, columns or fields that are not used: {listing(unknown, most=40)}")
 
 
 def _pattern(*names: str) -> re.Pattern[str]:

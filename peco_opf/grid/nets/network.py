@@ -76,7 +76,7 @@ def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) 
     dead = np.zeros(len(label), bool)
     dead[bus_node[~net.bus_in_service]] = True
     no_line = net.all["line"].rows(np.zeros(len(net.all["line"]), bool))
-    parts = [_branches("line", no_line, ppc["branch"][:0].real, np.zeros((2, 0)))]  # a net may have no branch
+    parts = [_branches("line", no_line, ppc["branch"][:0].real, np.zeros((4, 0)))]  # a net may have no branch
     for element, (first, last) in lookups["branch"].items():
         table = net.all[element].rows(switch_rows) if element == "switch" else net.all[element]
         sides = ("hv", "mv", "lv") if element == "trafo3w" else ("",)
@@ -84,7 +84,10 @@ def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) 
             ends = rows[:, [F_BUS, T_BUS]].astype(np.int64)
             live = (rows[:, BR_STATUS] > 0) & ~dead[ends].any(axis=1)
             used = table.rows(live)
-            rates_pu = _ratings_mva(net, used, side, branch_limit) / net.base_mva
+            allowed = used.numbers("max_loading_percent", 0) / 100
+            mva = np.vstack([_ratings_mva(net, used, side, branch_limit, share) for share in (allowed, 1.0)])
+            used.fault((mva[:2] < 0).any(axis=0), "its rating is negative")
+            rates_pu = np.where(mva > 0, mva, np.inf) / net.base_mva
             parts.append(_branches(f"{element} {side}".strip(), used, rows[live], rates_pu))
     branches = stack(parts)
     for end in branches.from_node, branches.to_node:
@@ -179,6 +182,7 @@ def _emptied(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _branches(element: str, table: NetTable, rows: Floats, rates_pu: Floats) -> Branches:
+    """`rates_pu` has the limits at the from and to ends, then the nameplates."""
     impedance = rows[:, BR_R] + 1j * rows[:, BR_X]
     table.fault(impedance == 0, "its impedance is 0; join the buses with a switch instead")
     table.fault(
@@ -204,11 +208,15 @@ def _branches(element: str, table: NetTable, rows: Floats, rates_pu: Floats) -> 
         shift_rad=np.deg2rad(rows[:, SHIFT]),
         rate_from_pu=rates_pu[0],
         rate_to_pu=rates_pu[1],
+        nameplate_from_pu=rates_pu[2],
+        nameplate_to_pu=rates_pu[3],
     )
 
 
-def _ratings_mva(net: Net, table: NetTable, side: str, branch_limit: BranchLimit) -> Floats:
-    """At both ends, the flow at 1 pu voltage that brings `loading_percent` to `max_loading_percent`."""
+def _ratings_mva(
+    net: Net, table: NetTable, side: str, branch_limit: BranchLimit, share: Floats | float
+) -> Floats:
+    """At both ends, the flow at 1 pu voltage that brings `loading_percent` to this share of 100."""
 
     def bus_kv(end: str) -> Floats:
         return net.bus.numbers("vn_kv", np.nan)[net.bus_rows(table, f"{end}_bus")]
@@ -218,7 +226,6 @@ def _ratings_mva(net: Net, table: NetTable, side: str, branch_limit: BranchLimit
             bus_kv(end) / table.numbers(f"vn_{end}_kv") if branch_limit == "current" else np.ones(len(table))
         )
 
-    share = table.numbers("max_loading_percent", 0) / 100
     if table.element in ("line", "trafo"):
         share = share * table.numbers("df", 1) * table.numbers("parallel", 1)
     unlimited = np.zeros(len(table))
@@ -234,6 +241,4 @@ def _ratings_mva(net: Net, table: NetTable, side: str, branch_limit: BranchLimit
             ends = [table.numbers("sn_mva")] * 2
         case _:
             ends = [unlimited] * 2
-    ratings = np.array(ends)
-    table.fault((ratings < 0).any(axis=0), "its rating is negative")
-    return np.where(ratings > 0, ratings, np.inf)
+    return np.array(ends)

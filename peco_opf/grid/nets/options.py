@@ -37,5 +37,5 @@ def read_options(net: Mapping[str, Any], faults: Faults) -> dict[str, Any]:
         raise faults.error("user_pf_options: temperature-dependent power flow (tdpf) is not supported")
     harmless = _KNOWN | {name for name, value in _HARMLESS_AT.items() if options.get(name) == value}
     if unknown := [name for name in saved if name not in harmless]:
-        faults.warn(f"user_pf_options that are not used, so runpp may find other flows: {listing(unknown)}")
+        faults.skip(f"user_pf_options that are not used, so runpp may find other flows: {listing(unknown)}")
     return options

@@ -148,7 +148,7 @@ def warn_of_controllers(net: Mapping[str, Any], faults: Faults) -> None:
     """Controllers act only when a power flow is told to run them, so a net stands without them."""
     controllers = NetTable.of(net, "controller", faults)
     if active := controllers.id[controllers.flags("in_service", True)].tolist():
-        faults.warn(
+        faults.skip(
             f"controller {listing(active)}: not run; taps and set-points stay as they are in the tables"
         )
 

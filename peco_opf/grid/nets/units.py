@@ -46,7 +46,7 @@ class Injections:
             if element == "sgen":
                 table = self.within_limits(table, "p_mw", "q_mvar")
                 if curved := table.id[table.flags("reactive_capability_curve", False)].tolist():
-                    self.net.faults.warn(
+                    self.net.faults.skip(
                         f"sgen {listing(curved)}: the capability curve does not limit q_mvar"
                     )
             np.add.at(load if element in LOADS else fixed, self.nodes(table), sign * self.power_mva(table))
@@ -71,7 +71,7 @@ class Injections:
             if self.net.options.get(option):
                 table = replace(table, frame=table.frame.assign(**{column: cut}))
             elif beyond := table.id[np.abs(cut - given) > 1e-9].tolist():
-                table.faults.warn(
+                table.faults.skip(
                     f"{table.element} {listing(beyond)}: not controllable, so {column} stays outside "
                     f"min_{column} to max_{column}; set {option} in user_pf_options to cut it to them"
                 )

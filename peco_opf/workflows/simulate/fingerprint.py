@@ -24,7 +24,10 @@ _LATER: dict[str, tuple[object, ...]] = {
     "availability": (None,),
 }
 # These bear on no result, or only through other fields, as a tap does through its branch's admittances.
-_LEFT_OUT = {"origin", "at", "facts", "load_name", "tap_ratio", "shift_rad"}
+_LEFT_OUT = {
+    *("origin", "at", "facts", "load_name"),
+    *("tap_ratio", "shift_rad", "nameplate_from_pu", "nameplate_to_pu"),
+}
 
 
 def fingerprint(plan: Plan) -> dict[str, str]:
