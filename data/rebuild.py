@@ -98,6 +98,9 @@ def network() -> str:
     case = HEADER + MATPOWER_CASE.read_text(encoding="utf-8").partition("\n")[2]
     case = with_columns(case, "gen", columns.GEN, generators)
     case = with_columns(case, "branch", columns.BRANCH, ratings)
+    # The source's converters are line-commutated, and cannot support the voltage.
+    no_q = dict.fromkeys(("QMINF", "QMAXF", "QMINT", "QMAXT"), pd.Series({1: 0}))
+    case = with_columns(case, "dcline", columns.DCLINE, no_q)
     added = {
         "generator names": field("gen_name", zip(gen["GEN UID"]), "{}"),
         "generator fuels": field("genfuel", zip(gen["Category"].map(FUELS)), "{}"),
@@ -119,6 +122,12 @@ def minimum_times() -> pd.DataFrame:
     return gen.loc[gen["Category"].isin(THERMAL), list(names)].rename(columns=names)
 
 
+def offers() -> pd.DataFrame:
+    """No operator can call on rooftop solar, so it offers no reserve."""
+    gen = source_table("gen")
+    return pd.DataFrame(0, gen.index[gen["Category"] == "Solar RTPV"], ["up_mw", "down_mw"])
+
+
 def main() -> None:
     forecast = plants("DAY_AHEAD")
     save(forecast, "forecast")
@@ -127,7 +136,8 @@ def main() -> None:
     save(areas.sum(axis=1).to_frame("forecast"), "load")
     save(areas, "area_load")
     save(availability(), "availability")
-    minimum_times().to_csv(HERE / "units.csv", index_label="id", float_format="%g", lineterminator="\n")
+    for name, table in ("units", minimum_times()), ("offers", offers()):
+        table.to_csv(HERE / f"{name}.csv", index_label="id", float_format="%g", lineterminator="\n")
     (HERE / "rts_gmlc.m").write_text(network(), encoding="utf-8", newline="\n")
     units = pd.read_csv(SOURCE / "SourceData" / "gen.csv", index_col="GEN UID").loc[forecast.columns]
     profiles = {

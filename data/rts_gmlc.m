@@ -682,7 +682,7 @@ mpc.bus_name = {
 %%-----  DC Line Data  -----%%
 %	fbus	tbus	status	Pf	Pt	Qf	Qt	Vf	Vt	Pmin	Pmax	QminF	QmaxF	QminT	QmaxT	loss0	loss1
 mpc.dcline = [
-	113	316	1	0	0	0	0	1	1	-100	100	-Inf	Inf	-Inf	Inf	0	0;
+	113	316	1	0	0	0	0	1	1	-100	100	0	0	0	0	0	0;
 ];
 
 %% generator names

@@ -48,9 +48,9 @@ def bundled_file(role: str) -> DataFile:
     return DataFile(file=bundled("data") / f"{role}.parquet")
 
 
-def bundled_units() -> DataFile:
-    """The minimum up and down times of the thermal units, by their rows in the case."""
-    return DataFile(file=bundled("data") / "units.csv")
+def bundled_table(role: str) -> DataFile:
+    """The minimum times of "units", or the "offers" of reserve, by the generators' rows in the case."""
+    return DataFile(file=bundled("data") / f"{role}.csv")
 
 
 def area_column(name: str) -> str | None:

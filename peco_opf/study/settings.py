@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, create_model, model_validator
 from peco_opf.arrays import Floats
 from peco_opf.desp.probable import DEFAULT_COVERAGE, ProbableSet, probable_points
 from peco_opf.history import DataFile, HistoryOptions, SiteProfile
-from peco_opf.history.rts_gmlc import bundled_file, bundled_units
+from peco_opf.history.rts_gmlc import bundled_file, bundled_table
 from peco_opf.history.tables.table import MAX_SITES
 from peco_opf.keys import Keys, Number, Whole
 from peco_opf.methods import ENTRIES
@@ -93,10 +93,14 @@ class ControlSettings(Keys):
     q_limits: Literal["hold", "saturate"] = "hold"
 
 
+def _or_bundled(file: Callable[[], DataFile]) -> BeforeValidator:
+    return BeforeValidator(lambda value: file() if isinstance(value, str) and value == "rts-gmlc" else value)
+
+
 class ReserveSettings(Keys):
     price: Number = Field(default=0.0, ge=0)
     limit: Number | None = Field(default=None, ge=0, le=1)
-    offers: DataFile | None = None
+    offers: Annotated[DataFile | None, _or_bundled(partial(bundled_table, "offers"))] = None
 
 
 ALL = ("all",)
@@ -159,12 +163,8 @@ class Site(SiteProfile):
         return self
 
 
-def _or_bundled(file: Callable[[], DataFile]) -> BeforeValidator:
-    return BeforeValidator(lambda value: file() if isinstance(value, str) and value == "rts-gmlc" else value)
-
-
 class CommitmentSettings(Keys):
-    units: Annotated[DataFile | None, _or_bundled(bundled_units)] = None
+    units: Annotated[DataFile | None, _or_bundled(partial(bundled_table, "units"))] = None
     gap: Number = Field(default=0.01, ge=0, lt=1)
     chain_days: Whole = Field(default=7, ge=1)
 

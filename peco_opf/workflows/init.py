@@ -82,9 +82,10 @@ _RTS_GMLC = """\
 # The RTS-GMLC test system of DOE/NREL/ALLIANCE, with its modelled history of 2020. Replay a day with:
 #     peco-opf simulate THIS_FILE --from 2020-07-05 --to 2020-07-05 --out july
 # Left out: its solar thermal plant and its battery, the errors of load, hydro and rooftop solar, warm starts,
-# and its own reserve products. Hydro and rooftop solar can be curtailed, and so can hold reserve.
+# and its own reserve products. Hydro and rooftop solar can be curtailed.
 case = "rts-gmlc"            # the generators keep the rows of MATPOWER's case_RTS_GMLC
 
+# The wind's power factor is MADE UP, as grid codes ask for it: the source's wind gives no Q.
 site = [
 {sites}
 ]
@@ -105,6 +106,7 @@ q_limits = "saturate"
 
 [reserve]
 price = 5.0                  # MADE UP: per MW and hour, each way
+offers = "rts-gmlc"          # rooftop solar holds no reserve
 
 [day_ahead]
 availability = "rts-gmlc"    # hydro and rooftop solar, up to their forecasts

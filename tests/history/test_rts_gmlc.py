@@ -1,6 +1,8 @@
 """The bundled system. Expected values are from RTS-GMLC's own tables and from MATPOWER's case."""
 
+import tomllib
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,7 @@ import peco_opf
 from peco_opf.errors import InputError
 from peco_opf.grid import load_grid, without
 from peco_opf.history.loading import load_history
-from peco_opf.history.rts_gmlc import bundled_file, bundled_units
+from peco_opf.history.rts_gmlc import bundled_file, bundled_table
 from peco_opf.history.series.file import open_series
 from peco_opf.history.tables.options import HistoryOptions, SiteProfile
 from peco_opf.history.zones import ZoneProfile
@@ -32,12 +34,14 @@ def zone_mw(*zones, **keys):
     return load_history(HistoryOptions(source="rts-gmlc", **keys), SITES, zones).zones.forecast_mw
 
 
-def test_without_rooftop_solar_it_is_matpowers_case(grid):
+def test_without_rooftop_solar_and_the_dc_lines_q_it_is_matpowers_case(grid):
     theirs = load_grid(Path(__file__).parents[2] / "studies" / "case_RTS_GMLC.m")
     assert theirs.out_of_service - grid.out_of_service == {("generator", id) for id in ROOFTOP}
     ours = without(grid, generators=ROOFTOP)
+    terminals = np.char.startswith(theirs.generators.element, "dcline")
+    theirs.generators.q_min_pu[terminals] = theirs.generators.q_max_pu[terminals] = 0
     for table in "nodes", "branches", "generators", "p_cost", "dc_lines":
-        for column, values in vars(getattr(theirs, table)).items():
+        for column, values in asdict(getattr(theirs, table)).items():
             if values.dtype.kind != "U":
                 np.testing.assert_allclose(getattr(getattr(ours, table), column), values, err_msg=column)
 
@@ -67,9 +71,19 @@ def test_availability_is_of_hydro_and_rooftop_solar(grid):
 
 
 def test_minimum_times_are_of_the_units_with_a_pmin(grid):
-    table, units = pd.read_csv(bundled_units().file, index_col="id"), grid.generators
+    table, units = pd.read_csv(bundled_table("units").file, index_col="id"), grid.generators
     assert list(table.index) == list(units.id[(units.p_min_pu > 0) & (units.element == "generator")])
     assert table.loc[[9, 74]].to_dict("list") == {"min_up_h": [8, 24], "min_down_h": [4.5, 48]}
+
+
+def test_in_the_starter_study_rooftop_solar_holds_no_reserve():
+    keys = tomllib.loads(peco_opf.init_study("rts-gmlc"))
+    history = {"analogs": 100, "calibration_days": 0}
+    result = peco_opf.dispatch(peco_opf.load_study(keys, history=history, commitment=None))
+    rooftop = result.generators[result.generators.id.isin(ROOFTOP)]
+    assert result.certified and rooftop.p_mw.sum() > 100 and result.generators.reserve_down_mw.sum() > 100
+    assert rooftop[["reserve_up_mw", "reserve_down_mw"]].to_numpy().max() < 0.01
+    assert result.dc_terminals.q_mvar.abs().max() < 1e-6
 
 
 def test_zones_follow_the_areas_or_their_total():

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from peco_opf.bundled import bundled
+from peco_opf.grid import Grid
 from peco_opf.workflows.simulate.plan import Plan
 
 # The fields that came after format 1, with their defaults. They count only where they differ, so that a
@@ -33,6 +35,7 @@ _LEFT_OUT = {
 def fingerprint(plan: Plan) -> dict[str, str]:
     """A digest by the name of each part. The paths of the study's files do not count."""
     parts = _fields(plan.study) | {
+        "grid": _as_first_released(plan.study.grid),
         "history": replace(plan.history, name=""),
         "day_ahead": plan.study.day_ahead.ramp_per_hour,
         "outages": [replace(outage, place="") for outage in plan.outages],
@@ -42,6 +45,16 @@ def fingerprint(plan: Plan) -> dict[str, str]:
     if plan.study.commitment:
         parts["chains"] = plan.first_day.toordinal() % plan.study.commitment.chain_days
     return {name: hashlib.sha256(b"\0".join(_content(part))).hexdigest() for name, part in parts.items()}
+
+
+def _as_first_released(grid: Grid) -> Grid:
+    """The bundled RTS-GMLC first had no limit on its DC line's Q, and folders begun with that must resume."""
+    if grid.facts.source != str(bundled("data") / "rts_gmlc.m"):
+        return grid
+    units = grid.generators
+    is_dc = np.char.startswith(units.element, "dcline")
+    low_pu, high_pu = np.where(is_dc, [[-np.inf], [np.inf]], [units.q_min_pu, units.q_max_pu])
+    return replace(grid, generators=replace(units, q_min_pu=low_pu, q_max_pu=high_pu))
 
 
 def _counts(name: str, value: object) -> bool:
