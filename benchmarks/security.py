@@ -40,7 +40,7 @@ def pairs(folder):
         flow, numbers = PowerFlow(problem, solve(problem).dispatch), problem.security.numbers
         numbers = numbers[:: len(numbers) // 50]
         branches = [int(problem.contingency(number).branches[0]) for number in numbers]
-        ours_s = seconds_of(lambda f=flow, n=numbers, i=interval: Sweep(f, n, i.points_pu))[0] / 2000
+        ours_s = seconds_of(lambda f=flow, n=numbers, i=interval: Sweep.of(f, n, i.points_pu))[0] / 2000
         algorithms = "NR_KLU", "NRSing_KLU", "FDPF_XB_KLU"
         runs = [
             (*seconds_of(peers.lightsim_contingencies(case, flow, branches, a), 3), a) for a in algorithms

@@ -2,7 +2,7 @@
 
 Read in this order:
 
-- `problem`: what is given and what comes back; `limits`: every limit, as one table.
+- `problem`: what is given and what comes back. `limits` and `controls`: each as one table.
 - `powerflow/`: the AC power flow at many points, its sensitivities, and the certificate.
 - `nlp/`: the network and the objective as a nonlinear program, for Ipopt.
 - `margins/`: the cuts, the master problem, and the rounds between them.

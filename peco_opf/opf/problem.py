@@ -71,10 +71,6 @@ class Problem:
         """A clause to end a message with; empty for a point that is not in the data."""
         return f" at point {self.point_id[row] if row < len(self.point_id) else row + 1}" if row >= 0 else ""
 
-    def injected_pu(self, share: Floats | float, point_pu: Floats) -> Complexes:
-        """What a point puts in at each node."""
-        return self.injection @ (share * point_pu)
-
     @cached_property
     def limits(self) -> Limits:
         most_pu = (
@@ -137,14 +133,11 @@ class Problem:
     @cached_property
     def load_pu(self) -> Floats:
         """Each node's active load at the nominal point, that of the uncertain zones included."""
-        return (
-            self.grid.nodes.load_pu.real
-            - self.injected_pu(np.where(self.is_site, 0.0, 1.0), self.nominal_pu).real
-        )
+        return (self.grid.nodes.load_pu - self.injection @ (~self.is_site * self.nominal_pu)).real
 
     def sites_pu(self, point_pu: Floats) -> Floats:
         """What the sites have available at each node."""
-        return self.injected_pu(self.is_site.astype(float), point_pu).real
+        return (self.injection @ (self.is_site * point_pu)).real
 
     @cached_property
     def generator_island(self) -> Ints:
@@ -178,6 +171,11 @@ class Problem:
     def droop_weights(self) -> tuple[Floats, Floats]:
         return self.droop_weights_of(self.grid.generators.follows_droop)
 
+    @cached_property
+    def regulated(self) -> Ints:
+        """The nodes whose voltage has a set-point."""
+        return np.flatnonzero(self.droop_weights[1])
+
     def droop_weights_of(self, follows: Bools) -> tuple[Floats, Floats]:
         """(w_q, w_v) of each node's droop by these units: w_q * (Q - Q_set) + w_v * (V - V_set) = 0.
 
@@ -197,7 +195,10 @@ def at_nodes(grid: Grid, node: Ints | list[int]) -> sparse.csc_array:
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
-    """The controls: the AC state at the nominal point, which gives the set-points, and the response."""
+    """The AC state at the nominal point, which gives the set-points, and the response to any other point.
+
+    The methods here are the one statement of that response, but for the solvers' own equations.
+    """
 
     p_pu: Floats  # (generators,)
     q_pu: Floats
@@ -205,6 +206,17 @@ class Dispatch:
     va_rad: Floats
     participation: Floats  # (generators,)
     share: Floats  # (columns,)
+
+    def taken_pu(self, points_pu: Floats) -> Floats:
+        """What is left of `(..., columns)` points after curtailment."""
+        return self.share * points_pu
+
+    def curtailed_pu(self, points_pu: Floats) -> Floats:
+        return points_pu - self.taken_pu(points_pu)
+
+    def injected_pu(self, problem: Problem, points_pu: Floats) -> Complexes:
+        """What points put into the network, from `(..., columns)` to `(..., nodes)`."""
+        return self.taken_pu(points_pu) @ problem.injection.T
 
     def output_pu(self, problem: Problem, imbalance_pu: Floats) -> Floats:
         """P = p + participation * imbalance, from `(..., islands)` to `(..., generators)`."""

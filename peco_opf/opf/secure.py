@@ -141,7 +141,7 @@ class _Search:
 
     def _sweep(self, numbers: Ints) -> Sweep:
         flow = PowerFlow(self.problem, _shared_out(self.problem, self.rule, self.solution).dispatch)
-        return Sweep(flow, numbers, self.rule.points_pu[self.rule.watched], progress=self.progress)
+        return Sweep.of(flow, numbers, self.rule.points_pu[self.rule.watched], progress=self.progress)
 
     def _mildest_first(self, numbers: list[int]) -> list[int]:
         sweep = self._sweep(np.array(numbers, np.int64))

@@ -13,10 +13,10 @@ from peco_opf.methods import METHODS, Unsolved, hold_points, tails
 from peco_opf.methods.baselines import box
 from peco_opf.methods.baselines.scenario import reproducing_points
 from peco_opf.methods.linear import Deviations, Spread
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import VIOLATION_PU, Kind
 from peco_opf.opf.margins.cuts import Pairs
 from peco_opf.opf.powerflow.batch import PowerFlow
-from peco_opf.opf.powerflow.sensitivity import slope_columns
 from peco_opf.study.interval import prepare
 from tests.newton import plain_states
 from tests.workflows.studies import WIND_MW, random_study, write_two_bus
@@ -85,8 +85,7 @@ def test_a_linear_margin_has_the_slope_of_finite_differences(task):
     after = rule.cuts(PowerFlow(problem, moved), none)
     old, new = np.argsort(cuts.pairs.limit), np.argsort(after.pairs.limit)
     assert np.array_equal(cuts.pairs.limit[old], after.pairs.limit[new])
-    first = len(slope_columns(problem)) - len(SITES) - len(start.p_pu)
-    predicted = 0.01 * (cuts.slope[:, first] - cuts.slope[:, first + 1])
+    predicted = cuts.slope @ (control_values(problem, moved) - control_values(problem, start))
     assert np.abs(predicted).max() > 1e-3
     change = after.excess_pu(problem)[new] - cuts.excess_pu(problem)[old]
     assert change == approx(predicted[old], rel=0.03, abs=2e-6)

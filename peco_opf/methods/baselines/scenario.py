@@ -10,12 +10,12 @@ from peco_opf.keys import Keys, Number
 from peco_opf.methods.peco import hold_every
 from peco_opf.methods.solving import held_out
 from peco_opf.methods.task import Entry, Outcome, Task
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import VIOLATION_PU
 from peco_opf.opf.margins.cuts import Cuts, Pairs
 from peco_opf.opf.margins.rules import EveryPoint, Rule
-from peco_opf.opf.nlp.nominal import control_values
 from peco_opf.opf.powerflow.batch import PowerFlow
-from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.opf.problem import Problem, Solution, Unsolved
 from peco_opf.opf.solve import solve
 
 
@@ -43,11 +43,12 @@ def reproducing_points(task: Task, outcome: Outcome) -> Ints | None:
         again = solve(task.problem, EveryPoint(task.points_pu, rows, outer_first=False), task.deterministic)
     except Unsolved:
         return None
-    return rows if _same(again, outcome.solution) else None
+    return rows if _same(task.problem, again, outcome.solution) else None
 
 
-def _same(one: Solution, other: Solution) -> bool:
-    return bool(np.abs(control_values(one.dispatch) - control_values(other.dispatch)).max() <= VIOLATION_PU)
+def _same(problem: Problem, one: Solution, other: Solution) -> bool:
+    apart_pu = control_values(problem, one.dispatch) - control_values(problem, other.dispatch)
+    return bool(np.abs(apart_pu).max() <= VIOLATION_PU)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,10 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peco_opf.arrays import Bools, Complexes, Floats, Ints
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import Kind, Limits
 from peco_opf.opf.powerflow.batch import PowerFlow, States
 from peco_opf.opf.powerflow.outage import OutageFlow, Outages
-from peco_opf.opf.powerflow.sensitivity import quantities, slope_columns, slopes
+from peco_opf.opf.powerflow.sensitivity import quantities, slopes
 from peco_opf.opf.problem import Problem
 
 _CHUNK_ENTRIES = 4_000_000  # of gradients at a time, which bounds the memory
@@ -77,7 +78,7 @@ class Cuts:
     pairs: Pairs
     nominal_pu: Complexes  # each limit's quantity at the nominal point; only flows have an imaginary part
     margin_pu: Complexes
-    slope: Floats  # (pairs, controls) of the margin's part in the excess; by `slope_columns`
+    slope: Floats  # (pairs, controls) of the margin's part in the excess; laid out as `Controls`
     load_slope: NDArray[np.float32]  # (pairs, nodes) the same by each node's load, for the LMPs
     born: Ints  # 0, or for a slope that `bundle` has kept, the round that it is from
     unreached: int = 0  # points that have no power flow, and were cut short of it
@@ -141,7 +142,8 @@ def linearise(flow: PowerFlow, pairs: Pairs, toward_pu: Complexes | None = None)
     problem, count, nodes = flow.problem, len(pairs), len(flow.problem.grid.nodes)
     size, outages = max(1, _CHUNK_ENTRIES // (2 * nodes)), Outages(flow) if pairs.contingency.any() else None
     value_pu, nominal_pu, toward = np.zeros((3, count), np.complex128)
-    slope, load_slope = np.empty((count, len(slope_columns(problem)))), np.empty((count, nodes), np.float32)
+    slope = np.empty((count, len(control_values(problem, flow.dispatch))))
+    load_slope = np.empty((count, nodes), np.float32)
     unreached, (short, found) = 0, np.zeros((2, count), bool)
     for number in np.unique(pairs.contingency):
         after = outages.within_reach(number) if outages and number else flow

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from peco_opf.arrays import Complexes, Floats, Ints
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import FOLLOW_IMBALANCE, Kind
 from peco_opf.opf.margins.bundle import with_earlier, worth_keeping
 from peco_opf.opf.margins.cuts import Cuts, Pairs
@@ -13,11 +14,10 @@ from peco_opf.opf.margins.penalties import Caution, Penalties, Review
 from peco_opf.opf.margins.rules import EveryPoint, Rule
 from peco_opf.opf.margins.security import Conflict, Secured
 from peco_opf.opf.margins.thinning import inactive_units, within_step
-from peco_opf.opf.nlp.nominal import BINDING_DUAL, control_values, first_guess
+from peco_opf.opf.nlp.nominal import BINDING_DUAL, first_guess
 from peco_opf.opf.nlp.objective import objective_of
 from peco_opf.opf.nlp.program import Answer, Memory, NonlinearProgram, Part
 from peco_opf.opf.powerflow.batch import PowerFlow
-from peco_opf.opf.powerflow.sensitivity import slope_columns
 from peco_opf.opf.problem import Dispatch, Problem, Solution
 
 _HELD_WITHIN = 0.2  # of its bound: a branch limit farther off than this is left out of the program
@@ -136,10 +136,10 @@ class Iterate:
             idle = np.where(binds, 0, [self._idle.get(key, 0) + 1 for key in cuts.key.tolist()])
             self._idle = dict(zip(cuts.key.tolist(), idle.tolist(), strict=True))
             self._kept = cuts.pairs[:0] | cuts.pairs[idle < _IDLE_ROUNDS]
-            step_pu = control_values(self.dispatch) - control_values(before)
+            step_pu = control_values(self.problem, self.dispatch) - control_values(self.problem, before)
             self._caution = self._caution.after(self._done, step_pu)
             bound = cuts[np.where(cuts.born, idle < _IDLE_ROUNDS, worth)]
-            self._earlier = bound, step_pu[slope_columns(self.problem)]
+            self._earlier = bound, step_pu
 
     def give_up(self) -> None:
         """After `accept` and `inspect`: raise `Conflict` if some contingencies look hopeless."""
@@ -261,8 +261,8 @@ def _inherited(warm: Warm | None, problem: Problem, rule: Rule | None) -> Pairs:
 
 def _borrowed(problem: Problem, earlier: Problem, dispatch: Dispatch) -> Problem:
     """This problem's uncertainty around the nominal state of an earlier one, where `dispatch` balances."""
-    gone_pu = earlier.injected_pu(dispatch.share, earlier.nominal_pu) - problem.injected_pu(
-        dispatch.share, problem.nominal_pu
+    gone_pu = dispatch.injected_pu(earlier, earlier.nominal_pu) - dispatch.injected_pu(
+        problem, problem.nominal_pu
     )
     nodes = replace(earlier.grid.nodes, fixed_pu=earlier.grid.nodes.fixed_pu + gone_pu)
     return replace(problem, grid=replace(earlier.grid, nodes=nodes))

@@ -3,16 +3,16 @@
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import FOLLOW_IMBALANCE, Kind
 from peco_opf.opf.margins import thinning
 from peco_opf.opf.margins.cuts import Cuts
 from peco_opf.opf.margins.penalties import Penalties, proximal_scales
 from peco_opf.opf.nlp.network import SQUARE
-from peco_opf.opf.nlp.nominal import BINDING_DUAL, TYPICAL_PRICE, add_nominal, control_values
+from peco_opf.opf.nlp.nominal import BINDING_DUAL, TYPICAL_PRICE, add_nominal
 from peco_opf.opf.nlp.objective import minimise_cost
 from peco_opf.opf.nlp.program import OBJECTIVE, Answer, Part
 from peco_opf.opf.nlp.reserve import Reserve
-from peco_opf.opf.powerflow.sensitivity import slope_columns
 from peco_opf.opf.problem import MOST_LOST, NO_POINT, Binding, Dispatch, Problem
 
 _P_ROOM_PU = 0.1  # the reserve rows imply a unit's bounds, and a limit held twice would split its dual
@@ -66,7 +66,7 @@ class Master:
 
     def _require_cuts(self, cuts: Cuts, start: Dispatch) -> None:
         """g(nominal state) + margin + slope * (u - u_start) <= limit; an imbalance's limit is the reserve."""
-        problem, part, pairs, columns = self.problem, self.part, cuts.pairs, slope_columns(self.problem)
+        problem, part, pairs = self.problem, self.part, cuts.pairs
         kind, bound_pu = problem.limits.kind[pairs.limit], problem.bound_pu(pairs.limit, pairs.contingency)
         # A flow's row is in squares, so it changes faster than the excess by the flow over its rate.
         flow_pu = np.abs(cuts.nominal_pu + cuts.margin_pu)
@@ -76,12 +76,12 @@ class Master:
         row, control = np.nonzero(kept)
         slope = cuts.slope[row, control] * self._gain[row]
         # Priced into the objective, the slopes left out still count in the optimality conditions.
-        part.add(OBJECTIVE, self.nominal.controls[columns], dual @ np.where(kept, 0.0, cuts.slope))
-        shift_pu = np.bincount(row, slope * control_values(start)[columns[control]], len(pairs)).astype(float)
+        part.add(OBJECTIVE, self.nominal.controls, dual @ np.where(kept, 0.0, cuts.slope))
+        shift_pu = np.bincount(row, slope * control_values(problem, start)[control], len(pairs)).astype(float)
         self.cut_rows = self.nominal.network.hold(
             "cuts", pairs.limit, cuts.key, bound_pu, cuts.margin_pu, shift_pu
         )
-        part.add(self.cut_rows[row], self.nominal.controls[columns[control]], slope)
+        part.add(self.cut_rows[row], self.nominal.controls[control], slope)
         part.add(self.cut_rows[self.swings], self.reserve.extreme, -1.0)
 
     def _allow_slack(self, cuts: Cuts) -> None:
@@ -104,10 +104,9 @@ class Master:
     def _add_proximal_term(self, cuts: Cuts, start: Dispatch, caution: Floats | float) -> None:
         """weight * sum of scale * (u - u_start)^2. Else controls of equal cost wander from the cuts."""
         scale = caution * proximal_scales(self.problem, cuts.swing_pu(self.problem).max())
-        acts = slope_columns(self.problem)
-        self._proximal = self.nominal.controls[acts], control_values(start)[acts], scale[acts]
+        self._proximal = self.nominal.controls, control_values(self.problem, start), scale
         squared = self.part.terms(SQUARE, [self._proximal[0]], [self._proximal[1]])[0]
-        self.part.add(OBJECTIVE, squared, self.penalties.proximal_weight * scale[acts])
+        self.part.add(OBJECTIVE, squared, self.penalties.proximal_weight * scale)
 
     def squared_step_pu(self, answer: Answer) -> float:
         """The proximal term, but for its weight."""

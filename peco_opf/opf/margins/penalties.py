@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from peco_opf.arrays import Floats
-from peco_opf.opf.nlp.nominal import TYPICAL_PRICE, control_values
-from peco_opf.opf.problem import Dispatch, Problem
+from peco_opf.opf.controls import Controls
+from peco_opf.opf.nlp.nominal import TYPICAL_PRICE
+from peco_opf.opf.problem import Problem
 
 PATIENT_ROUNDS = 25  # after these, the proximal weight only grows
 _SLACK_PRICES = (1e3 * TYPICAL_PRICE, 1e5 * TYPICAL_PRICE)  # a dear one from the start slows Ipopt
@@ -93,10 +94,10 @@ class Penalties:
 
 def proximal_scales(problem: Problem, swing_pu: float) -> Floats:
     """What a squared step of each control counts. Participations and shares count by the power they move."""
-    unit, node = np.ones(len(problem.grid.generators)), np.ones(len(problem.grid.nodes))
+    unit, node = np.ones(len(problem.grid.generators)), np.ones(len(problem.regulated))
     participation = _RESPONSE_SCALE * max(swing_pu, _LEAST_SWING_PU) ** 2 * unit
     share = _RESPONSE_SCALE * problem.nominal_pu**2
-    return control_values(Dispatch(unit, unit, _VOLTAGE_SCALE * node, node, participation, share))
+    return Controls(p=unit, q=unit, vm=_VOLTAGE_SCALE * node, participation=participation, share=share).flat()
 
 
 class Caution(NamedTuple):

@@ -107,7 +107,7 @@ class Secured:
         )
         lively = np.intersect1d(self.lively, self.held)
         for numbers in [lively, self.held] if size > _MUCH_WORK and len(lively) else [self.held]:
-            self.last = sweep = Sweep(flow, numbers, self.points_pu[self.watched], progress=self.progress)
+            self.last = sweep = Sweep.of(flow, numbers, self.points_pu[self.watched], progress=self.progress)
             found = self._worst(sweep, self.watched)
             self.lively = np.union1d((pairs + found).contingency, sweep.numbers[sweep.broken])
             if (excess_pu := sweep.excess_pu.max(initial=intact_excess_pu)) > _CLOSE_PU:
@@ -115,7 +115,7 @@ class Secured:
         pairs |= found
         watched = len(self.watched)
         if watched < len(everywhere) and (self._learning or excess_pu < _SLACK_PU):
-            sweep = Sweep(flow, np.unique(pairs.contingency), self.points_pu, progress=self.progress)
+            sweep = Sweep.of(flow, np.unique(pairs.contingency), self.points_pu, progress=self.progress)
             pairs |= self._worst(sweep, everywhere)
             self._watch(sweep)
             self._learning = len(self.watched) > watched
@@ -129,7 +129,7 @@ class Secured:
         assert flow.problem.security is not None
         numbers, watched = flow.problem.security.numbers, len(self.watched)
         excused = set(np.setdiff1d(numbers, self.held).tolist())
-        self.last = sweep = Sweep(flow, numbers, self.points_pu, excused, progress=self.progress)
+        self.last = sweep = Sweep.of(flow, numbers, self.points_pu, excused, progress=self.progress)
         if (sweep.broken & ~sweep.set_aside).any():
             self._watch(sweep)
         return len(self.watched) == watched
@@ -154,22 +154,22 @@ class Secured:
         return sorted(stuck)
 
     def _watch(self, sweep: Sweep) -> None:
-        near = _near(sweep.flow.problem, sweep.worst_pu[0])
+        near = _near(sweep.flow.problem, sweep.worst.excess_pu[0])
         counts = ~sweep.set_aside & (sweep.excess_pu > VIOLATION_PU / 10)
-        self.watched = np.union1d(self.watched, np.append(sweep.worst_point[0, near], sweep.point[counts]))
+        self.watched = np.union1d(self.watched, np.append(sweep.worst.point[0, near], sweep.point[counts]))
 
     def _worst(self, sweep: Sweep, rows: Ints) -> Pairs:
         """The pairs worth a cut. The sweep was of these rows of the points."""
         problem, limits = sweep.flow.problem, sweep.flow.problem.limits
-        rank, limit = np.nonzero(_near(problem, sweep.worst_pu))
+        rank, limit = np.nonzero(_near(problem, sweep.worst.excess_pu))
         # One contingency can sag a whole region. Its worst few limits will do until the next round.
-        order = np.lexsort((-sweep.worst_pu[rank, limit], sweep.worst_number[rank, limit]))
-        number = sweep.worst_number[rank, limit][order]
+        order = np.lexsort((-sweep.worst.excess_pu[rank, limit], sweep.worst.number[rank, limit]))
+        number = sweep.worst.number[rank, limit][order]
         few = (np.arange(len(order)) - np.searchsorted(number, number) < _MOST_LIMITS) | (
             limits.kind[limit[order]] == Kind.IMBALANCE
         )
         rank, limit = rank[order[few]], limit[order[few]]
-        found = [(limit, sweep.worst_point[rank, limit], sweep.worst_number[rank, limit])]
+        found = [(limit, sweep.worst.point[rank, limit], sweep.worst.number[rank, limit])]
 
         broken = np.flatnonzero(sweep.broken & (sweep.limit >= 0))
         broken = broken[np.argsort(-sweep.excess_pu[broken])[:_MOST_BROKEN]]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats
+from peco_opf.opf.controls import Controls
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.margins.cuts import Cuts
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE
 from peco_opf.opf.nlp.program import Part
-from peco_opf.opf.powerflow.sensitivity import slope_columns
 from peco_opf.opf.problem import Dispatch, Problem
 
 _LEAST_SLOPE = 1e-3  # pu of excess over a control's whole range; the next round mends a smaller error
@@ -55,16 +55,16 @@ def significant_slopes(problem: Problem, cuts: Cuts, dual: Floats, inactive: Boo
         return np.abs(cuts.slope) > _ROUNDING
     units, nodes = problem.grid.generators, problem.grid.nodes
     reach = np.where(inactive, _INACTIVE_REACH, 1.0)
-    room = [
-        reach * np.minimum(units.p_max_pu - units.p_min_pu, 1.0),
-        units.q_max_pu - units.q_min_pu,
-        nodes.vm_max_pu - nodes.vm_min_pu,
-        reach * (problem.proportional_participation > 0) * problem.optimal_participation,
-        problem.curtailable,
-    ]
+    room = Controls(
+        p=reach * (units.p_max_pu - units.p_min_pu).clip(max=1.0),
+        q=units.q_max_pu - units.q_min_pu,
+        vm=(nodes.vm_max_pu - nodes.vm_min_pu)[problem.regulated],
+        participation=reach * (problem.proportional_participation > 0) * problem.optimal_participation,
+        share=problem.curtailable,
+    )
     small = np.isin(problem.limits.kind[cuts.pairs.limit], (Kind.VOLTAGE, Kind.ANGLE))
     weight = np.maximum(np.where(small, _SENSITIVE, 1.0), dual / TYPICAL_PRICE)
-    moves = np.minimum(np.concatenate(room), 1.0)[slope_columns(problem)]
+    moves = np.minimum(room.flat(), 1.0)
     return np.abs(cuts.slope) * moves * weight[:, None] > _LEAST_SLOPE
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.opf.controls import Controls
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.nlp.network import Network, add_network
 from peco_opf.opf.nlp.program import Answer, Part
@@ -27,10 +28,14 @@ class Nominal:
 
     @property
     def controls(self) -> Ints:
-        """In the order of `control_values`."""
-        return np.concatenate(
-            [self.network.p, self.network.q, self.network.vm, self.participation, self.share]
-        )
+        network = self.network
+        return Controls(
+            p=network.p,
+            q=network.q,
+            vm=network.vm[network.problem.regulated],
+            participation=self.participation,
+            share=self.share,
+        ).flat()
 
     def dispatch(self, answer: Answer) -> Dispatch:
         """Ipopt oversteps bounds a little, which is clipped wherever that cannot upset the power balance."""
@@ -75,13 +80,6 @@ class Nominal:
             rows = limits.rows(kind)
             dual[rows] = limits.sign[rows] * duals[limits.element[rows]]
         return self.bindings(np.arange(len(limits)), point, dual)
-
-
-def control_values(dispatch: Dispatch) -> Floats:
-    """The controls as one vector: p, q, vm, participation, share."""
-    return np.concatenate(
-        [dispatch.p_pu, dispatch.q_pu, dispatch.vm_pu, dispatch.participation, dispatch.share]
-    )
 
 
 def first_guess(problem: Problem) -> Dispatch:

@@ -159,7 +159,7 @@ class PowerFlow:
     def _run(
         self, points_pu: Floats, every_excess: bool = False, voltages: bool = False
     ) -> list[kernel.Tally]:
-        points_pu = np.require(points_pu, np.float64, ["C", "W"])
+        taken_pu = np.ascontiguousarray(self.dispatch.taken_pu(points_pu))
         grid, limits = self.problem.grid, len(self.problem.limits)
         count, size, islands = len(points_pu), len(grid.nodes), len(grid.reference)
         by_point = (
@@ -170,7 +170,7 @@ class PowerFlow:
             *np.empty((3, count * voltages, size)),
         )
         # Far points take the most steps, so they share batches. They come first, to set the worst early.
-        away_pu = (points_pu - self.problem.nominal_pu) * self.dispatch.share
+        away_pu = taken_pu - self.dispatch.taken_pu(self.problem.nominal_pu)
         order = np.argsort(
             -np.einsum("ij,ij->i", away_pu, away_pu) - (away_pu @ (2.0 * self.problem.is_site - 1)) ** 2
         )
@@ -181,7 +181,7 @@ class PowerFlow:
             tally = kernel.Tally._make(by_limit + by_point)
             memory = self.work(), simd.empty(islands + 2 * size + 3 * len(grid.branches)), simd.empty(3)
             given = self.terminals, self.schedule, self.gauges, self.start
-            kernel.screen(*given, points_pu, order[batch % parts == k], *memory, tally)
+            kernel.screen(*given, taken_pu, order[batch % parts == k], *memory, tally)
             return tally
 
         return _in_threads(part, count * size)

@@ -48,7 +48,7 @@ class Certificate:
         numbers, points_pu = problem.security.numbers, np.vstack([problem.nominal_pu, points_pu[rows]])
         same = known and known.flow.dispatch is self.flow.dispatch and len(known.numbers) == len(numbers)
         if not (known and same and np.array_equal(known.points_pu, points_pu)):
-            known = Sweep(
+            known = Sweep.of(
                 self.flow, numbers, points_pu, excused, np.append(True, self.probable[rows]), progress
             )
         return replace(self, sweep=known, swept_rows=rows)

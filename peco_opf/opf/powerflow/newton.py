@@ -52,7 +52,7 @@ class Schedule(NamedTuple):
     island: Index
     island_reference: Index
     ground: Floats  # 1 at each reference, and at a node that is cut off
-    column_start: Index  # `Problem.injection` times the shares, as in CSC
+    column_start: Index  # `Problem.injection`, as in CSC
     column_node: Index
     column_pu: Complexes
 
@@ -144,7 +144,7 @@ def reset(start: Start, work: Work) -> None:
 
 @compiled
 def inject(schedule: Schedule, points_pu: Floats, points: Ints, work: Work) -> None:
-    """Schedule one of these rows of the points in each lane; spare lanes repeat the last."""
+    """Schedule one of these rows of the points, as curtailed, in each lane; spare lanes repeat the last."""
     for i in range(len(schedule.vm_pu)):
         put(work.p_pu, i, schedule.p_pu[i])
         put(work.q_pu, i, schedule.q_pu[i])

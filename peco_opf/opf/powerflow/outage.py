@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from peco_opf.arrays import Floats
 from peco_opf.grid.contingencies import Contingency
 from peco_opf.opf.limits import FOLLOW_IMBALANCE, Kind
 from peco_opf.opf.powerflow import newton
@@ -46,11 +47,12 @@ class OutageFlow(PowerFlow):
         self.schedule, self.gauges = outages.schedule, outages.gauges
         if len(lost.generators) or len(lost.nodes):
             self._lose(lost)
+        taken_pu = self.dispatch.taken_pu(self.problem.nominal_pu)
         if depth < 1:
-            self._make_up(intact.start, 1 - depth)
+            self._make_up(intact.start, taken_pu, 1 - depth)
         # Every point starts from the nominal one's state after the loss, if there is one.
         self.start, work = self.linearised(intact.start), self.work()
-        newton.inject(self.schedule, self.problem.nominal_pu[None].copy(), np.zeros(1, np.int64), work)
+        newton.inject(self.schedule, taken_pu[None], np.zeros(1, np.int64), work)
         self.solved = newton.settle_one(self.terminals, self.schedule, self.start, work)
         self.reached = self.solved and depth == 1
         if self.solved:
@@ -82,11 +84,11 @@ class OutageFlow(PowerFlow):
             offset_pu[rows[gone[limits.element[rows]]]] = -np.inf
         self.gauges = self.gauges._replace(offset_pu=offset_pu)
 
-    def _make_up(self, intact: newton.Start, share: float) -> None:
+    def _make_up(self, intact: newton.Start, taken_pu: Floats, share: float) -> None:
         schedule = self.schedule
         scheduled_pu = schedule.p_pu + 1j * schedule.q_pu
-        column = np.repeat(np.arange(len(self.problem.nominal_pu)), np.diff(schedule.column_start))
-        np.add.at(scheduled_pu, schedule.column_node, schedule.column_pu * self.problem.nominal_pu[column])
+        column = np.repeat(np.arange(len(taken_pu)), np.diff(schedule.column_start))
+        np.add.at(scheduled_pu, schedule.column_node, schedule.column_pu * taken_pu[column])
         lack_pu = share * (self.terminals.drawn_pu(intact.real_pu + 1j * intact.imag_pu) - scheduled_pu)
         self.schedule = schedule._replace(
             p_pu=schedule.p_pu + lack_pu.real, q_pu=schedule.q_pu + lack_pu.imag

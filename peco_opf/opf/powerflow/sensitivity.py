@@ -11,24 +11,16 @@ import numpy as np
 from scipy import sparse
 
 from peco_opf.arrays import Complexes, Floats, Ints
+from peco_opf.opf.controls import Controls
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.powerflow.batch import PowerFlow, States
 from peco_opf.opf.powerflow.setup import q_set_pu
-from peco_opf.opf.problem import Problem
-
-
-def slope_columns(problem: Problem) -> Ints:
-    """The controls that act on the power flow, as places in `nominal.control_values`."""
-    units, size = len(problem.grid.generators), len(problem.grid.nodes)
-    acts = np.ones(3 * units + size + len(problem.nominal_pu), bool)
-    acts[2 * units : 2 * units + size] = problem.droop_weights[1] > 0
-    return np.flatnonzero(acts)
 
 
 def slopes(
     flow: PowerFlow, states: States, state: Ints, gradient: sparse.coo_array, direction: Complexes
 ) -> tuple[Floats, Floats]:
-    """The slopes of Re(direction * g), for each row of `gradient`: by `slope_columns`, and by nodal load."""
+    """The slopes of Re(direction * g), for each row of `gradient`: by control, and by nodal load."""
     problem, size = flow.problem, len(flow.problem.grid.nodes)
     along = (gradient.data * direction[gradient.row]).real
     rows = np.zeros(gradient.shape)
@@ -37,17 +29,19 @@ def slopes(
     units, weight_q, injection = problem.grid.generators, flow.schedule.weight_q, problem.injection
     node, by_p, by_q = units.node, rows[:, : 2 * size : 2], rows[:, 1 : 2 * size : 2]
     # A saturated node has left its droop, and so its set-points; only a Q given outright still counts.
-    saturated, holding = states.side[state[:, None], node] != 0, np.flatnonzero(problem.droop_weights[1])
+    saturated, regulated = states.side[state] != 0, problem.regulated
     by_unit = by_p[:, node] * flow.running
-    by_controls = [
-        by_unit,
-        by_q[:, node] * flow.running * np.where(saturated, ~units.follows_droop, weight_q[node]),
-        by_q[:, holding] * (1 - weight_q[holding]) * (states.side[state[:, None], holding] == 0),
-        by_unit * states.imbalance_pu[state][:, problem.generator_island],
-        np.add.reduceat(by_p[:, injection.indices] * injection.data.real, injection.indptr[:-1], axis=1)
-        * states.points_pu[state],  # only columns of P alone are curtailed
-    ]
-    return np.hstack(by_controls), -by_p
+    by_column = np.add.reduceat(
+        by_p[:, injection.indices] * injection.data.real, injection.indptr[:-1], axis=1
+    )
+    by_control = Controls(
+        p=by_unit,
+        q=by_q[:, node] * flow.running * np.where(saturated[:, node], ~units.follows_droop, weight_q[node]),
+        vm=by_q[:, regulated] * (1 - weight_q[regulated]) * ~saturated[:, regulated],
+        participation=by_unit * states.imbalance_pu[state][:, problem.generator_island],
+        share=by_column * states.points_pu[state],  # only columns of P alone are curtailed
+    )
+    return by_control.flat(), -by_p
 
 
 def quantities(
@@ -101,9 +95,9 @@ def quantities(
     add(row, 2 * near + 1, ~is_current * part_pu / vm_near)
     add(row, 2 * far + 1, part_pu / vm_far)
     if len(row := powers[is_q]):
-        injected_pu = (problem.injection @ (flow.dispatch.share * states.points_pu).T).imag
+        injected_pu = flow.dispatch.injected_pu(problem, states.points_pu).imag
         others_pu = flow.schedule.q_pu - q_set_pu(problem, flow.dispatch)
-        value_pu[row] = value_pu[row].real - others_pu[element[row]] - injected_pu[element[row], state[row]]
+        value_pu[row] = value_pu[row].real - others_pu[element[row]] - injected_pu[state[row], element[row]]
 
     row, column, derivative = (np.concatenate(part) for part in zip(*entries, strict=True))
     return value_pu, sparse.coo_array(

@@ -34,7 +34,7 @@ def schedule_of(problem: Problem, dispatch: Dispatch, running: Bools, saturates:
         ground=np.bincount(grid.reference, minlength=len(grid.nodes)).astype(np.float64),
         column_start=injection.indptr.astype(np.uint32),
         column_node=injection.indices.astype(np.uint32),
-        column_pu=injection.data * np.repeat(dispatch.share, np.diff(injection.indptr)),
+        column_pu=injection.data,
     )
 
 

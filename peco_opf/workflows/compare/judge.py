@@ -70,14 +70,16 @@ class Judge:
         screen = flow.screen(self.points_pu)
         figures = {
             "realised_cost": self._realised_cost(dispatch, screen),
-            "curtailed_mw": float(self.test.mw.mean(axis=0) @ (1 - dispatch.share).clip(0)),
+            "curtailed_mw": float(
+                dispatch.curtailed_pu(self.points_pu).mean(axis=0).sum() * problem.grid.base_mva
+            ),
             "limit_violation": screen.count.max() / len(self.points_pu),
             "no_power_flow": int((~screen.solved).sum()),
             **self._rates(screen),
             **self._likeliest(screen.violated),
         }
         if own := run.certificate.sweep:
-            insecure = Sweep(flow, own.numbers[~own.set_aside], self.points_pu).insecure
+            insecure = Sweep.of(flow, own.numbers[~own.set_aside], self.points_pu).insecure
             figures |= {"test_insecure": float(insecure.mean()), "set_aside": int(own.set_aside.sum())}
         by_limit = violations(problem.limits, screen, self.test.rows)
         by_limit.insert(2, "violation", by_limit.points / len(self.points_pu))

@@ -80,11 +80,11 @@ def branch_columns_after(sweep: Sweep) -> dict[str, np.ndarray]:
     """Each branch's highest loading after any contingency that is not set aside, of its emergency rating."""
     problem, count = sweep.flow.problem, len(sweep.flow.problem.grid.branches)
     rows = problem.limits.rows(Kind.FLOW)
-    rows = rows[np.isfinite(sweep.worst_pu[0, rows])]
+    rows = rows[np.isfinite(sweep.worst.excess_pu[0, rows])]
     loading, number = np.full(2 * count, -np.inf), np.zeros(2 * count, np.int64)
     ends = problem.limits.element[rows]
-    loading[ends] = 1 + sweep.worst_pu[0, rows] / problem.emergency_pu[rows]
-    number[ends] = sweep.worst_number[0, rows]
+    loading[ends] = 1 + sweep.worst.excess_pu[0, rows] / problem.emergency_pu[rows]
+    number[ends] = sweep.worst.number[0, rows]
     end = np.arange(count) + count * (loading[count:] > loading[:count])
     return {
         "contingency_loading_percent": np.where(number[end], 100 * loading[end], np.nan),

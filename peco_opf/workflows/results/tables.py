@@ -167,17 +167,16 @@ def site_q_mvar(interval: Interval, dispatch: Dispatch) -> Floats:
 
 
 def _sites(interval: Interval, dispatch: Dispatch) -> pd.DataFrame:
-    sites, is_site = interval.study.sites, interval.problem.is_site
-    nominal_mw, share = interval.points.mw.mean(axis=0)[is_site], dispatch.share[is_site]
+    sites, problem, is_site = interval.study.sites, interval.problem, interval.problem.is_site
     return pd.DataFrame(
         {
             "name": [site.name for site in sites],
             "bus": [site.bus for site in sites],
             "sgen": pd.array([site.sgen for site in sites], "Int64"),
             "capacity_mw": [site.capacity_mw for site in sites],
-            "nominal_mw": nominal_mw,
-            "share": share,
-            "curtailed_mw": (1 - share) * nominal_mw,
+            "nominal_mw": interval.points.mw.mean(axis=0)[is_site],
+            "share": dispatch.share[is_site],
+            "curtailed_mw": dispatch.curtailed_pu(problem.nominal_pu)[is_site] * problem.grid.base_mva,
             "q_mvar": site_q_mvar(interval, dispatch),
             "q_max_mvar": [site.q_max_mvar for site in sites],
         }

@@ -175,7 +175,7 @@ def _security(sweep: Sweep, actual_pu: Floats | None) -> Row:
     problem = sweep.flow.problem
     row: Row = {"set_aside": "; ".join(names_of(problem, sweep.numbers[sweep.set_aside])) or None}
     if actual_pu is not None:
-        met = Sweep(sweep.flow, sweep.numbers[~sweep.set_aside], actual_pu[None])
+        met = Sweep.of(sweep.flow, sweep.numbers[~sweep.set_aside], actual_pu[None])
         row["insecure"] = int(met.insecure[0])
         if met.insecure[0]:
             row["contingency"] = problem.contingency(met.numbers[met.excess_pu.argmax()]).name

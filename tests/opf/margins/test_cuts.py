@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.margins.cuts import Pairs, linearise
-from peco_opf.opf.nlp.nominal import control_values
 from peco_opf.opf.powerflow.batch import PowerFlow
-from peco_opf.opf.powerflow.sensitivity import slope_columns
 from peco_opf.opf.solve import solve
 from tests.opf.problems import changed, task
 
@@ -64,7 +63,7 @@ def test_slopes_are_the_finite_differences(case, settings, control):
     )
     up, down = (replace(start, **{control: getattr(start, control) + sign * step}) for sign in (1, -1))
     expected_pu = margins_pu(given.problem, up, cuts) - margins_pu(given.problem, down, cuts)
-    moved = (control_values(up) - control_values(down))[slope_columns(given.problem)]
+    moved = control_values(given.problem, up) - control_values(given.problem, down)
     assert cuts.slope @ moved == pytest.approx(expected_pu, rel=2e-3, abs=5e-8)
 
 

@@ -11,13 +11,12 @@ from pandapower import networks
 
 import peco_opf
 from peco_opf.grid.contingencies import Topology
+from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.margins.cuts import Pairs, linearise
-from peco_opf.opf.nlp.nominal import control_values
 from peco_opf.opf.powerflow import batch
 from peco_opf.opf.powerflow.batch import PowerFlow, threads
 from peco_opf.opf.powerflow.outage import Outages
-from peco_opf.opf.powerflow.sensitivity import slope_columns
 from peco_opf.opf.powerflow.sweep import Sweep
 from peco_opf.opf.problem import Security
 from peco_opf.study.interval import prepare
@@ -105,7 +104,7 @@ def test_slopes_are_the_finite_differences(control):
     step = 1e-5 * np.random.default_rng(0).normal(size=len(getattr(start, control)))
     up, down = (replace(start, **{control: getattr(start, control) + sign * step}) for sign in (1, -1))
     high_pu, low_pu = (linearise(PowerFlow(flow.problem, each), pairs).margin_pu.real for each in (up, down))
-    moved = (control_values(up) - control_values(down))[slope_columns(given.problem)]
+    moved = control_values(given.problem, up) - control_values(given.problem, down)
     assert abs(high_pu - low_pu).max() > 5e-7
     assert linearise(flow, pairs).slope @ moved == pytest.approx(
         limits.sign[limit] * (high_pu - low_pu), rel=0.02, abs=2e-7
@@ -120,10 +119,10 @@ def test_a_sweep_is_each_contingency_alone_on_any_threads(rows, count):
     alone = [Outages(flow).after(number).screen(given.points_pu) for number in numbers]
     with pytest.MonkeyPatch.context() as patch, threads(count):
         patch.setattr(batch, "_NODE_POINTS_PER_THREAD", 1)
-        sweep = Sweep(flow, numbers, given.points_pu)
+        sweep = Sweep.of(flow, numbers, given.points_pu)
     assert sweep.excess_pu.tolist() == [each.excess_pu.max() for each in alone]
     assert sweep.insecure.tolist() == np.any([each.violated for each in alone], axis=0).tolist()
     ranked_pu = -np.sort(
         [*(-each.worst_pu for each in alone), np.full(len(alone[0].worst_pu), np.inf)], axis=0
     )
-    assert sweep.worst_pu.tolist() == ranked_pu[:2].tolist()
+    assert sweep.worst.excess_pu.tolist() == ranked_pu[:2].tolist()
