@@ -15,6 +15,7 @@ import pypsa
 
 import peco_opf
 from peco_opf.grid.rows import polynomial_costs
+from peco_opf.methods import by_name
 from peco_opf.opf.day.commitment import Committer
 from peco_opf.opf.day.fleet import Before
 from peco_opf.opf.day.hour import Demands
@@ -64,7 +65,7 @@ def main():
     study = peco_opf.load_study(
         tomllib.loads(peco_opf.init_study("rts-gmlc")), history={"calibration_days": 0}, reserve=None
     )
-    plan = make_plan(study, [day], {"deterministic": "deterministic"}, None)
+    plan = make_plan(study, [day], by_name("deterministic"), None)
     grid, count = plan.fleet.grid, len(plan.fleet.committable)
     ends_pu = np.array([grid.generators.p_min_pu, grid.generators.p_max_pu])
     low, high = grid.p_cost.per_generator(ends_pu)

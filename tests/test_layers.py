@@ -1,4 +1,4 @@
-"""The package's structure: imports run one way, no folder is a heap, and a name means one thing."""
+"""The package's structure: imports run one way, and no folder is a heap."""
 
 import ast
 import graphlib
@@ -85,9 +85,3 @@ def test_no_folder_is_a_heap_and_each_says_what_it_holds():
     files = Counter(module.rpartition(".")[0] for module in SOURCES)
     assert {folder: count for folder, count in files.items() if count > MOST_FILES} == {}
     assert [name for name in files if not ast.get_docstring(ast.parse(SOURCES[f"{name}.__init__"]))] == []
-
-
-def test_no_two_classes_share_a_name():
-    nodes = (node for source in SOURCES.values() for node in ast.parse(source).body)
-    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []

@@ -5,10 +5,11 @@ With contingencies it is the preventive SCOPF, and chooses its participation as 
 
 from peco_opf.methods.solving import secured
 from peco_opf.methods.task import Entry, Outcome, Task
+from peco_opf.opf.day.hour import Demands
 
 
 def deterministic(task: Task) -> Outcome:
     return secured(task, Outcome(task.deterministic))
 
 
-ENTRY = Entry(deterministic, swept=None, secures=True)
+ENTRY = Entry(deterministic, swept=None, demands=lambda outlook: Demands(), holds="nominal", secures=True)

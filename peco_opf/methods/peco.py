@@ -83,12 +83,13 @@ class Engine:
 ENGINE = Engine()
 ENTRY = Entry(
     ENGINE.guided,
-    None,
-    "coverage",
-    (0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.3),
-    ("box", "data-box", "scenario"),
-    "probable",
+    name="peco",
+    swept="coverage",
+    values=(0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.3),
+    holds="probable",
+    tighter=("box", "data-box", "scenario"),
     secures=True,
+    embeds=True,
 )
 
 

@@ -42,10 +42,7 @@ def secured(task: Task, outcome: Outcome) -> Outcome:
 
 def hold_points(task: Task, points_pu: Floats, **facts: object) -> Outcome:
     """The cheapest dispatch that holds every limit at each of these `(points, sites)`. Raises `Unsolved`."""
-    points_pu, sites = np.asarray(points_pu, float), len(task.capacity_pu)
-    if points_pu.ndim > 1 and points_pu.shape[-1] != sites:
-        raise InputError(f"the points to hold need a column for each of {sites} sites, not {points_pu.shape}")
-    return hold(task, AtPoints(points_pu.reshape(-1, sites) / task.scale), **facts)
+    return hold(task, AtPoints(task.to_hold(points_pu)), **facts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,18 @@
-"""What every method is given, and what it returns, and how it is listed."""
+"""What a method is given, what it returns, and what it says of itself."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import Field
 
 from peco_opf.arrays import Floats, Ints
+from peco_opf.errors import InputError
 from peco_opf.keys import Keys, Number
+from peco_opf.opf.day.hour import Demands
 from peco_opf.opf.margins.rules import Rule
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Problem, Progress, Solution
@@ -17,22 +20,20 @@ from peco_opf.opf.secure import Secure
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """One interval and its training points: the same for every method."""
+class Outlook:
+    """One interval and its training points, before anything is solved: the same for every method."""
 
     problem: Problem
     points_pu: Floats  # (points, columns), as given
     probable: Ints  # the first row of each distinct probable point
     capacity_pu: Floats  # (columns,) of each site; 0 for a load zone
     risk: float  # the share of outcomes that a chance-constrained method may give up
-    deterministic: Solution  # the OPF at the nominal point, where every method starts
+    _: KW_ONLY
     day: Ints | None = None  # of each point, where known, so that splits keep days whole
-    previous: Solution | None = None  # this method's answer to a like task, to start from
-    progress: Progress | None = None
     forecast_pu: Floats | None = None  # (columns,) where the points were made from one
     scale: float = 1.0  # of these powers over the problem's, since a user's method sees the case's base
 
-    def scaled(self, scale: float) -> Task:
+    def scaled(self, scale: float) -> Self:
         factor = scale / self.scale
         powers = {
             name: value * factor
@@ -40,6 +41,24 @@ class Task:
             if name.endswith("_pu") and value is not None
         }
         return replace(self, scale=scale, **powers)
+
+    def to_hold(self, points_pu: Floats) -> Floats:
+        """Points that a method has chosen, as the solvers take them."""
+        points_pu, sites = np.asarray(points_pu, float), len(self.capacity_pu)
+        if points_pu.ndim > 1 and points_pu.shape[-1] != sites:
+            raise InputError(
+                f"the points to hold need a column for each of {sites} sites, not {points_pu.shape}"
+            )
+        return points_pu.reshape(-1, sites) / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Task(Outlook):
+    """What a method solves."""
+
+    deterministic: Solution  # the OPF at the nominal point, where every method starts
+    previous: Solution | None = None  # this method's answer to a like task, to start from
+    progress: Progress | None = None
 
     def flow(self, solution: Solution) -> PowerFlow:
         return PowerFlow(self.problem, solution.dispatch)
@@ -71,14 +90,46 @@ class GuaranteeKnobs(RiskKnobs):
     confidence: Number | None = Field(default=None, gt=0, lt=1)
 
 
-@dataclass(frozen=True)
+_RISKS = (0.003, 0.015, 0.05, 0.15)
+
+
+def _probable_points(outlook: Outlook, **knobs: object) -> Demands:
+    return Demands(outlook.points_pu[outlook.probable])
+
+
+@dataclass(frozen=True, eq=False)
 class Entry:
-    """All that the study file and `compare` know of a method. The defaults suit a user's own."""
+    """A method, with its knobs and what it asks of a commitment. A plain function has these defaults.
+
+    Args:
+        solve: called as `solve(task, **knobs)`. Raises `Unsolved` when there is no dispatch.
+        name: in the results; by default the function's.
+        knobs: their values, by name. "risk" is not passed on, but replaces the task's.
+        swept: the knob that a sweep varies, or None.
+        values: those that the sweep tries; by default, risks from under 1 % to over 10 %.
+        demands: called as `solve` is, before any solve, for what the commitment must provide for. By default
+            that is every probable point. Units are then added wherever `solve` finds no dispatch.
+    """
 
     solve: Callable[..., Outcome]
-    knobs: type[Keys] | None = None
-    swept: str | None = "risk"  # the knob that a sweep varies
-    values: tuple[float, ...] = (0.003, 0.015, 0.05, 0.15)  # to span joint risks from under 1 % to over 10 %
+    _: KW_ONLY
+    name: str = ""
+    knobs: Mapping[str, Any] = field(default_factory=dict)
+    swept: str | None = "risk"
+    values: Sequence[float] = _RISKS
+    demands: Callable[..., Demands] = _probable_points
+
+    # The rest is not public: only the built-in methods say it.
+    builtin: bool = False
+    table: type[Keys] | None = None  # the knobs that a study may set under [baselines]
+    holds: Literal["nominal", "probable", "all"] | None = None  # if it is the cheapest to hold these points
     tighter: tuple[str, ...] = ()  # the methods that ask more, and so should cost no less
-    holds: Literal["probable", "all"] | None = None  # the points at which any dispatch that holds will do
     secures: bool = False  # whether it can hold contingencies
+    embeds: bool = False  # whether it follows [peco], and so takes a model of R-bar and another engine
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or getattr(self.solve, "__name__", "custom"))
+        if self.swept not in (None, "risk", "coverage", *self.knobs):
+            raise InputError(f"{self.name}: it sweeps {self.swept!r}, so give that a value in `knobs`")
+        if self.swept not in (None, "risk") and self.values is _RISKS:
+            raise InputError(f"{self.name}: it sweeps {self.swept!r}, so give the `values` to try")

@@ -58,8 +58,13 @@ def comparison_sections(
     deciding: Mapping[str, Sequence[int]],
     zones: Sequence[str],
     caveat: str,
+    peco: str | None,
+    deterministic: str | None,
 ) -> list[Section]:
-    """From the tables of a comparison by their names, and each method's deciding training points."""
+    """From the tables of a comparison by their names, and each method's deciding training points.
+
+    `peco` and `deterministic` are the names that those methods have here.
+    """
     methods, swept = tables["methods"], tables["sweep"]
     solved, unsolved = methods[methods.status == "optimal"], methods[methods.status != "optimal"]
     why = PageTable(unsolved, {**_METHOD, "reason": ("Why there is no dispatch", "")})
@@ -74,7 +79,7 @@ def comparison_sections(
             "Cost against risk",
             f"Lower and further left is better. Bars reach the 95 % upper limit.{lines} "
             "Click a name to show or hide it; double-click to see it alone.",
-            [_frontier(solved, swept)],
+            [_frontier(solved, swept, peco, deterministic)],
         ),
         *_equal_risk(tables["equal_risk"]),
         Section(
@@ -102,22 +107,24 @@ def comparison_sections(
     ]
 
 
-def _marker(index: int, name: str) -> dict[str, Any]:
-    if name == "peco":
+def _marker(index: int, stands_out: bool) -> dict[str, Any]:
+    if stands_out:
         return {"color": INK, "symbol": "circle"}
     return {"color": _COLOURS[index % len(_COLOURS)], "symbol": _SYMBOLS[index % len(_SYMBOLS)]}
 
 
-def _frontier(solved: pd.DataFrame, swept: pd.DataFrame) -> Figure:
+def _frontier(
+    solved: pd.DataFrame, swept: pd.DataFrame, peco: str | None, deterministic: str | None
+) -> Figure:
     """Risk goes by its square root, which keeps 0 in view and spreads out the small risks."""
     figure = new_figure(
         "violated test points (square-root scale)", "premium over the deterministic cost", 520
     )
     for index, row in enumerate(solved.itertuples()):
-        name, marker = plot_text(row.method), _marker(index, row.method)
+        name, marker = plot_text(row.method), _marker(index, row.method == peco)
         shared: dict[str, Any] = {"name": name, "legendgroup": name, "hoverinfo": "text"}
         # It would squeeze all the others into a corner.
-        shared["visible"] = "legendonly" if row.method == "deterministic" and len(solved) > 1 else True
+        shared["visible"] = "legendonly" if row.method == deterministic and len(solved) > 1 else True
         if not swept.empty:
             own = swept[(swept.method == row.method) & (swept.status == "optimal")]
             figure.add_scatter(
@@ -126,7 +133,7 @@ def _frontier(solved: pd.DataFrame, swept: pd.DataFrame) -> Figure:
                 text=[f"{name}, {run.knob} {run.value:g}<br>{_place(run)}" for run in own.itertuples()],
                 mode="lines+markers",
                 marker={**marker, "size": 6},
-                line={"color": marker["color"], "width": 3 if row.method == "peco" else 1.3},
+                line={"color": marker["color"], "width": 3 if row.method == peco else 1.3},
                 showlegend=False,
                 **shared,
             )

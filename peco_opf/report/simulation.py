@@ -181,7 +181,7 @@ def _coverage_figure(run: Simulation) -> Figure:
     trace(figure, run, so_far(once.actual_probable), name="outcome was probable", line_color=GREY)
     for method, style in run.styles():
         # Far below the others, it would flatten them; a click on the legend shows it.
-        hidden = method == "deterministic" and len(run.methods) > 1
+        hidden = method == run.deterministic and len(run.methods) > 1
         held = so_far(1 - measured.violated[measured.method == method])
         trace(figure, run, held, line_width=2, visible="legendonly" if hidden else True, **style)
     return figure.update_traces(connectgaps=True).update_layout(
@@ -255,9 +255,9 @@ def _curtailment_figure(run: Simulation) -> Figure:
 
 
 def _embedding(run: Simulation) -> list[Section]:
-    if "peco" not in set(run.methods.method):
+    if run.peco is None:
         return []
-    rows, rho = _by_period(run, "peco"), run.of("peco").rho.dropna()
+    rows, rho = _by_period(run, run.peco), run.of(run.peco).rho.dropna()
     sizes = _period_figure(run, "points", yaxis_rangemode="tozero")
     if rows.r_bar.count():
         _line(sizes, rows.r_bar, name="R-bar", marker_color=RED)

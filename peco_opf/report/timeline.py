@@ -35,6 +35,8 @@ class Simulation:
     timezone: str
     step: pd.Timedelta
     rho_note: str
+    peco: str | None  # the names that these two methods have here
+    deterministic: str | None
 
     @cached_property
     def lead(self) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from peco_opf.errors import InputError, warn
 from peco_opf.grid import node_of, with_outages
 from peco_opf.grid.outages import masked
 from peco_opf.history import Points
-from peco_opf.methods.task import Task
+from peco_opf.methods.task import Outlook, Task
 from peco_opf.opf.day.fleet import keys_of
 from peco_opf.opf.limits import VIOLATION_PU
 from peco_opf.opf.powerflow.certificate import Certificate
@@ -96,23 +96,26 @@ class Interval:
         excused, known = (secure.set_aside, secure.rule.last) if secure else ({}, None)
         return certificate.swept(self.points_pu, self.probable.distinct, excused, known, self.progress)
 
+    @property
+    def outlook(self) -> Outlook:
+        base_mva, forecast_mw = self.problem.grid.base_mva, self.points.forecast_mw
+        return Outlook(
+            self.problem,
+            self.points_pu,
+            self.probable.distinct,
+            np.append(self.study.capacity_mw, np.zeros(int(np.sum(~self.problem.is_site)))) / base_mva,
+            self.risk,
+            day=self.day,
+            forecast_pu=None if forecast_mw is None else forecast_mw / base_mva,
+        )
+
     def task(self, previous: Solution | None = None) -> Task:
         """What a method is given; `previous` is its answer to a like task. Raises `Unsolved`."""
         if isinstance(self.deterministic, Unsolved):
             raise self.deterministic
         assert self.deterministic is not None, "`with_opf` comes first"
-        base_mva, forecast_mw = self.problem.grid.base_mva, self.points.forecast_mw
         return Task(
-            self.problem,
-            self.points_pu,
-            self.probable.distinct,
-            np.append(self.study.capacity_mw, np.zeros(int(np.sum(~self.problem.is_site)))) / base_mva,
-            risk=self.risk,
-            deterministic=self.deterministic,
-            day=self.day,
-            previous=previous,
-            progress=self.progress,
-            forecast_pu=None if forecast_mw is None else forecast_mw / base_mva,
+            **vars(self.outlook), deterministic=self.deterministic, previous=previous, progress=self.progress
         )
 
 

@@ -139,7 +139,7 @@ class LoadSettings(Keys):
 
 
 # The methods state their own knobs.
-_TABLES: Any = {name.replace("-", "_"): (e.knobs, e.knobs()) for name, e in ENTRIES.items() if e.knobs}
+_TABLES: Any = {name.replace("-", "_"): (e.table, e.table()) for name, e in ENTRIES.items() if e.table}
 BaselineSettings = create_model("BaselineSettings", __base__=RiskKnobs, **_TABLES)
 
 

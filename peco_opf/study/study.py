@@ -25,7 +25,7 @@ from peco_opf.grid.edit import SITE, with_storage, with_units
 from peco_opf.history import DataFile, History, Points, load_history, read_points
 from peco_opf.history.tables.options import ReadOptions, Source
 from peco_opf.history.zones import ZoneProfile
-from peco_opf.methods.task import RiskKnobs
+from peco_opf.methods.task import Entry, RiskKnobs
 from peco_opf.study.offers import ReserveTerms
 from peco_opf.study.security import SecurityTerms
 from peco_opf.study.settings import (
@@ -120,9 +120,10 @@ class Study:
         keys = {method: {k: v for k, v in knobs.items() if k != "risk"} for method, knobs in keys.items()}
         return replace(self, baselines=BaselineSettings(risk=risk, **keys))
 
-    def knobs(self, method: str) -> dict[str, Any]:
-        """Those that are set in a method's own table."""
-        return self.baselines.model_dump(exclude_none=True).get(method.replace("-", "_"), {})
+    def knobs(self, entry: Entry) -> dict[str, Any]:
+        """A method's own, and in their place those that its table under [baselines] sets."""
+        tables = self.baselines.model_dump(exclude_none=True)
+        return {**entry.knobs, **(tables[entry.name.replace("-", "_")] if entry.table else {})}
 
     def read_points(self, source: Source) -> Points:
         """A table of MW. A site's column has its profile's name or, under [history], its own."""

@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from peco_opf.methods import name_of
-from peco_opf.methods.task import Method
+from peco_opf.methods.task import Entry
 from peco_opf.opf.problem import Progress
 from peco_opf.study.interval import time_of
 from peco_opf.study.study import Study
@@ -23,12 +22,12 @@ Outages = dict[str, Any]
 def out_by_time(
     study: Study,
     day: date,
-    method: str | Method,
+    method: Entry,
     model: Model | None = None,
     progress: Progress | None = None,
 ) -> dict[pd.Timestamp, Outages]:
     """The day as the first of a chain, with its outages. Stores are left out, as from any single interval."""
-    plan, done = make_plan(replace(study, storage=()), [day], {name_of(method): method}, model), count(1)
+    plan, done = make_plan(replace(study, storage=()), [day], {method.name: method}, model), count(1)
     times = plan.history.intervals(day)
 
     def tick() -> None:
@@ -47,7 +46,7 @@ def out_by_time(
 def out_at(
     study: Study,
     at: str | datetime | None,
-    method: str | Method,
+    method: Entry,
     model: Model | None,
     progress: Progress | None,
 ) -> Outages:

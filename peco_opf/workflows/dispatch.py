@@ -8,9 +8,8 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from peco_opf.errors import InputError, warn
-from peco_opf.methods import entry_of
+from peco_opf.methods import MethodSource, entry_of
 from peco_opf.methods.peco import ENGINE, Engine
-from peco_opf.methods.task import Method
 from peco_opf.native import interruptible
 from peco_opf.opf.problem import Progress, Solution, Unsolved
 from peco_opf.study.interval import Interval, prepare
@@ -18,7 +17,7 @@ from peco_opf.study.study import StudySource, load_and_time
 from peco_opf.workflows.committed import out_at
 from peco_opf.workflows.learning.model import ModelSource, load_model
 from peco_opf.workflows.results.dispatch import DispatchResult
-from peco_opf.workflows.run import require_security, run_method, timed, warm_up
+from peco_opf.workflows.run import require_able, run_method, timed, warm_up
 
 if TYPE_CHECKING:
     from peco_opf.opf.pyomo.constraints import Constraints
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
 def dispatch(
     study: StudySource,
     *,
-    method: str | Method = "peco",
+    method: MethodSource = "peco",
     risk: float | None = None,
     at: str | datetime | None = None,
     model: ModelSource | None = None,
@@ -43,7 +42,7 @@ def dispatch(
 
     Args:
         study: a TOML file, a dict of the same keys, or what `load_study` returned.
-        method: a method's name, or your own function from `Task` to `Outcome`.
+        method: a method's name, your own function from `Task` to `Outcome`, or an `Entry`.
         risk: a baseline's, in place of the study's.
         at: the interval, in place of the study's. With no offset it is in the study's time zone.
         model: the `model` of what `train` returned, or its file. It predicts R-bar for this interval.
@@ -52,22 +51,22 @@ def dispatch(
         constraints: with that engine, a function from one point's network to {name: Pyomo inequality}.
         progress: called with a few words on each stage.
     """
-    entry_of(method)
+    entry = entry_of(method)
     for option, given in (("--model", model is not None), ("--sdds", sdds), ("--engine", engine != "casadi")):
-        if given and method != "peco":
+        if given and not entry.embeds:
             raise InputError(f"{option} applies only to the method peco")
-    if risk is not None and method == "peco":
+    if risk is not None and entry.embeds:
         raise InputError("--risk applies only to the baselines; for peco, set coverage in the study")
     solver = _engine(engine, constraints)
     study, read_s = load_and_time(study, {})
     study = study.at_risk(risk)
-    require_security(study, [method])
+    require_able(study, [entry], model is not None)
     trained = None if model is None else load_model(model, study)
     warm_up(progress)
     start = time.perf_counter() - read_s
-    out = out_at(study, at, method, trained, progress)
+    out = out_at(study, at, entry, trained, progress)
     interval = prepare(study, at, on_case_base=constraints is not None, progress=progress, **out).with_opf()
-    run = run_method(interval, method, model=trained, engine=solver)
+    run = run_method(interval, entry, model=trained, engine=solver)
     result = run.result
     if sdds and run.outcome:
         result = replace(result, data={**result.data, "sdds": _sdds(solver, interval, run.outcome.solution)})

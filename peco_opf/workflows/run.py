@@ -2,17 +2,20 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
 
 from peco_opf import desp
-from peco_opf.errors import listing, warn
+from peco_opf.errors import InputError, listing, warn
 from peco_opf.grid.voltages import warn_of_odd_voltages
-from peco_opf.methods import ENTRIES, entry_of, name_of
+from peco_opf.methods import ENTRIES, MethodSource, entry_of
 from peco_opf.methods.peco import ENGINE, Engine
-from peco_opf.methods.task import Method, Outcome
+from peco_opf.methods.task import Entry, Outcome, Outlook
 from peco_opf.native import interruptible
+from peco_opf.opf.day.hour import Demands
 from peco_opf.opf.nlp.objective import objective_of
 from peco_opf.opf.powerflow.certificate import Certificate
 from peco_opf.opf.problem import Progress, Solution, Unsolved
@@ -22,6 +25,8 @@ from peco_opf.study.study import Study
 from peco_opf.workflows.learning.model import Model
 from peco_opf.workflows.results.dispatch import DispatchResult, title
 from peco_opf.workflows.results.tables import solved_result, unsolved_result
+
+Given = TypeVar("Given", bound=Outlook)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,7 @@ def warm_up(progress: Progress | None = None) -> None:
 
 def run_method(
     interval: Interval,
-    method: str | Method = "peco",
+    method: MethodSource = "peco",
     *,
     name: str | None = None,
     previous: Solution | None = None,
@@ -54,16 +59,16 @@ def run_method(
     """Solve and certify. No dispatch is no error: the result then has a status and a reason.
 
     Args:
-        method: a registered name, or a function from `Task` to `Outcome`. "peco" follows [peco].
         name: for the result; by default the method's own.
         previous: this method's solution of a like interval, to start from.
         model: for "peco"; its prediction sets z under "random" and the first embedding under "guided".
         engine: for "peco"; the margin method, or a `PyomoEngine` in its place.
     """
     start = time.perf_counter()
-    name = name or name_of(method)
+    entry = entry_of(method)
+    name = name or entry.name
     try:
-        run = judged(interval, method, name, solve_method(interval, method, previous, model, engine))
+        run = judged(interval, entry, name, solve_method(interval, entry, previous, model, engine))
     except Unsolved as error:
         run = Run(unsolved_result(interval, name, error))
     return replace(run, result=timed(run.result, time.perf_counter() - start))
@@ -75,43 +80,56 @@ def timed(result: DispatchResult, total_s: float) -> DispatchResult:
 
 def solve_method(
     interval: Interval,
-    method: str | Method,
+    entry: Entry,
     previous: Solution | None = None,
     model: Model | None = None,
     engine: Engine = ENGINE,
 ) -> Outcome:
     """The method's dispatch, not yet checked; see `run_method`. Raises `Unsolved`."""
-    if method == "peco":
+    if entry.embeds:
         return _solve_peco(interval, previous, model, engine)
-    return with_knobs(interval, method, {}, previous)
+    return with_knobs(interval, entry, {}, previous)
 
 
 def with_knobs(
-    interval: Interval, method: str | Method, knobs: Mapping[str, Any], previous: Solution | None = None
+    interval: Interval, entry: Entry, knobs: Mapping[str, Any], previous: Solution | None = None
 ) -> Outcome:
-    """The method's dispatch at the study's knobs, but for these. "risk" replaces the task's."""
-    study, task, entry = interval.study, interval.task(previous), entry_of(method)
-    knobs = {**(study.knobs(method) if isinstance(method, str) else {}), **knobs}
-    task = replace(task, risk=knobs.pop("risk", task.risk))
-    if entry not in ENTRIES.values():
-        task = task.scaled(interval.problem.grid.base_mva / study.grid.base_mva)
+    """The method's dispatch at the study's knobs, but for these."""
+    task, knobs = _arguments(interval, entry, interval.task(previous), knobs)
     return entry.solve(task, **knobs)
 
 
-def certify(interval: Interval, method: str | Method, outcome: Outcome) -> tuple[Outcome, Certificate]:
+def demands_of(interval: Interval, entry: Entry) -> Demands:
+    """What the method asks of the commitment in this interval."""
+    outlook, knobs = _arguments(interval, entry, interval.outlook, {})
+    points_pu, reserve_pu, rating = entry.demands(outlook, **knobs)
+    held_pu = None if points_pu is None else outlook.to_hold(points_pu)
+    return Demands(held_pu, np.divide(reserve_pu, outlook.scale), rating)
+
+
+def _arguments(
+    interval: Interval, entry: Entry, given: Given, knobs: Mapping[str, Any]
+) -> tuple[Given, dict[str, Any]]:
+    study = interval.study
+    knobs = {**study.knobs(entry), **knobs}
+    given = replace(given, risk=knobs.pop("risk", given.risk))
+    return given if entry.builtin else given.scaled(given.problem.grid.base_mva / study.grid.base_mva), knobs
+
+
+def certify(interval: Interval, entry: Entry, outcome: Outcome) -> tuple[Outcome, Certificate]:
     """Check a dispatch by power flow. Raises `Unsolved` if it breaks what its method promises."""
     certificate = interval.certify(outcome.solution.dispatch, outcome.secure)
-    promised = method == "peco" and interval.study.peco.embedding != "random"
+    promised = entry.embeds and interval.study.peco.embedding != "random"
     if promised and not (certificate.holds and outcome.constraints_held):
         exceeded = "an added constraint" if certificate.holds else certificate.worst_limit
         raise Unsolved("failed", f"the solver's dispatch did not pass the power flow check: {exceeded}")
     if not outcome.solution.settled:
-        what = title(interval.problem.grid.name, interval.time, name_of(method))
+        what = title(interval.problem.grid.name, interval.time, entry.name)
         warn(f"{what}: the cost had not settled, so a cheaper dispatch may exist")
-    warn_of_odd_voltages(interval.problem.grid, certificate.farthest_vm_pu, f"the {name_of(method)}")
+    warn_of_odd_voltages(interval.problem.grid, certificate.farthest_vm_pu, f"the {entry.name}")
     problem, solution = interval.problem, outcome.solution
     # A baseline pays for the reserve that its own rule holds. Where it is free, the points show what is used.
-    if method == "peco" or not (problem.reserve or outcome.fixed_reserve):
+    if entry.holds == "probable" or not (problem.reserve or outcome.fixed_reserve):
         reserve_pu = certificate.reserve_pu
         solution = replace(
             solution, reserve_pu=reserve_pu, objective=objective_of(problem, solution.dispatch, reserve_pu)
@@ -119,25 +137,22 @@ def certify(interval: Interval, method: str | Method, outcome: Outcome) -> tuple
     return replace(outcome, solution=solution), certificate
 
 
-def unsecured_methods(study: Study, methods: Iterable[str | Method]) -> list[str]:
+def unsecured_methods(study: Study, entries: Iterable[Entry]) -> list[str]:
     """Those of ours that cannot hold the study's contingencies. A user's own is judged by them anyway."""
-    return [
-        name
-        for name in methods
-        if study.security and isinstance(name, str) and name in ENTRIES and not ENTRIES[name].secures
-    ]
+    return [entry.name for entry in entries if study.security and entry.builtin and not entry.secures]
 
 
-def require_security(study: Study, methods: Iterable[str | Method]) -> None:
-    if refused := unsecured_methods(study, methods):
+def require_able(study: Study, entries: Collection[Entry], has_model: bool = False) -> None:
+    """Refuse, before any solve, the methods that the study or the options do not suit."""
+    embedding = any(entry.embeds for entry in entries)
+    if refused := unsecured_methods(study, entries):
         able = listing(name for name, entry in ENTRIES.items() if entry.secures)
         raise study.origin.error(
             [(("security",), f"{listing(refused, most=len(refused))} cannot hold contingencies; {able} can")]
         )
-
-
-def require_r_bar(study: Study, model: Model | None) -> None:
-    if study.peco.embedding == "random" and study.peco.r_bar is None and model is None:
+    if has_model and not embedding:
+        raise InputError("--model applies only to the method peco")
+    if embedding and study.peco.embedding == "random" and study.peco.r_bar is None and not has_model:
         fault = '"random" needs r_bar beside it, or a model from `train` (--model)'
         raise study.origin.error([(("peco", "embedding"), fault)])
 
@@ -147,7 +162,6 @@ def _solve_peco(
 ) -> Outcome:
     settings, first, facts = interval.study.peco, None, {}
     r_bar = settings.r_bar
-    require_r_bar(interval.study, model)
     task = interval.task(previous)
     if model:
         predicted = model.predict(interval)
@@ -160,10 +174,10 @@ def _solve_peco(
     return replace(outcome, facts={"embedding": settings.embedding, **facts, **outcome.facts})
 
 
-def judged(interval: Interval, method: str | Method, name: str, outcome: Outcome) -> Run:
+def judged(interval: Interval, entry: Entry, name: str, outcome: Outcome) -> Run:
     """The run of a dispatch, however it was found. Raises `Unsolved` as `certify` does."""
     start = time.perf_counter()
-    outcome, certificate = certify(interval, method, outcome)
+    outcome, certificate = certify(interval, entry, outcome)
     return Run(
         solved_result(interval, name, outcome, certificate, time.perf_counter() - start), outcome, certificate
     )

@@ -12,6 +12,7 @@ import pandas as pd
 
 from peco_opf.desp.learning import learn
 from peco_opf.errors import InputError
+from peco_opf.methods import ENTRIES
 from peco_opf.study.calibration import calibrate
 from peco_opf.study.days import days_between
 from peco_opf.study.study import Study, StudySource, load_study
@@ -142,7 +143,10 @@ def _committed(study: Study, posed: list[Example], workers: int | None) -> list[
     warm_up()
     with each_kind_of_warning_once():
         run_jobs(
-            partial(out_by_time, guided, method="peco"), days, lambda _, found: out.update(found), workers
+            partial(out_by_time, guided, method=ENTRIES["peco"]),
+            days,
+            lambda _, found: out.update(found),
+            workers,
         )
     return [replace(example, committed=out[example.time]) for example in posed]
 

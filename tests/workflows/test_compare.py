@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.stats import binomtest
 
 from peco_opf import InputError, InputWarning, check, compare, load_study
-from peco_opf.methods import METHODS, Unsolved, hold_points
+from peco_opf.methods import METHODS, Unsolved, by_name, hold_points
 from peco_opf.study.interval import prepare
 from peco_opf.workflows.compare.order import in_order
 from peco_opf.workflows.compare.sweep import premium_at
@@ -53,7 +53,7 @@ def test_an_inverted_order_is_solved_again_from_the_other_dispatch(study, stuck)
     right = {name: run_method(interval, name) for name in CHAIN}
     dear = replace(right[stuck].result, cost=1.1 * right["box"].result.cost)
     runs = {**right, stuck: replace(right[stuck], result=dear)}
-    mended = in_order(interval, dict(zip(CHAIN, CHAIN, strict=True)), runs, lambda name: None)[stuck].result
+    mended = in_order(interval, by_name(CHAIN), runs, lambda name: None)[stuck].result
     assert mended.cost == approx(right[stuck].result.cost, rel=1e-5)
     assert mended.data["restarted_from"] == CHAIN[CHAIN.index(stuck) + 1]
 

@@ -89,4 +89,6 @@ class BoxKnobs(Keys):
     scale: Number | None = Field(default=None, ge=0, le=1)
 
 
-ENTRY = Entry(box, BoxKnobs, "scale", (1.0, 0.9, 0.75, 0.6, 0.45, 0.3))
+ENTRY = Entry(
+    box, knobs={"scale": 1.0}, swept="scale", values=(1.0, 0.9, 0.75, 0.6, 0.45, 0.3), table=BoxKnobs
+)

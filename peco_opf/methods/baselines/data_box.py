@@ -10,4 +10,4 @@ def data_box(task: Task, scale: float = 1.0) -> Outcome:
     return box.over_box(task, task.points_pu.min(axis=0), task.points_pu.max(axis=0), scale)
 
 
-ENTRY = replace(box.ENTRY, solve=data_box, tighter=("box",))
+ENTRY = replace(box.ENTRY, solve=data_box, name="data-box", tighter=("box",))

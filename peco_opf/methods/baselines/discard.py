@@ -133,4 +133,4 @@ class _Chooser:
         return choices[int(np.argmin(costs))] if min(costs, default=np.inf) < enough else None
 
 
-ENTRY = Entry(discard, GuaranteeKnobs, tighter=("scenario", "joint"))
+ENTRY = Entry(discard, table=GuaranteeKnobs, tighter=("scenario", "joint"))

@@ -151,4 +151,4 @@ class JointKnobs(RiskKnobs):
     margins: Literal["gaussian", "quantile", "both"] | None = None
 
 
-ENTRY = Entry(joint, JointKnobs)
+ENTRY = Entry(joint, table=JointKnobs)

@@ -47,5 +47,8 @@ class AllBut:
 
 
 ENTRY = Entry(
-    quantile, RiskKnobs, "risk", (0.001, 0.002, 0.005, 0.01, 0.02, 0.05), ("scenario", "joint", "discard")
+    quantile,
+    table=RiskKnobs,
+    values=(0.001, 0.002, 0.005, 0.01, 0.02, 0.05),
+    tighter=("scenario", "joint", "discard"),
 )

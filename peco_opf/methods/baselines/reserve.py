@@ -8,12 +8,13 @@ from pydantic import Field
 from peco_opf.arrays import Floats
 from peco_opf.keys import Keys, Number
 from peco_opf.methods.solving import hold
-from peco_opf.methods.task import Entry, Outcome, Task
+from peco_opf.methods.task import Entry, Outcome, Outlook, Task
+from peco_opf.opf.day.hour import Demands
 from peco_opf.opf.limits import Kind, Limits
 from peco_opf.opf.margins.cuts import Cuts, Pairs, linearise, outward
 from peco_opf.opf.margins.rules import critical
 from peco_opf.opf.powerflow.batch import PowerFlow
-from peco_opf.opf.problem import NO_POINT, Problem
+from peco_opf.opf.problem import NO_POINT
 
 _OF_LOAD, _OF_FORECAST = 0.03, 0.05  # the reserve, each way
 _OF_RATING, _VOLTAGE_PU = 0.05, 0.005  # what is kept free
@@ -21,34 +22,28 @@ _OF_RATING, _VOLTAGE_PU = 0.05, 0.005  # what is kept free
 
 def reserve(task: Task, scale: float = 1.0, margin_scale: float | None = None) -> Outcome:
     """`scale` multiplies the reserve, and the margins too unless they have a `margin_scale`."""
-    margin_pu = usual_margins_pu(task.problem, task.forecast_pu, scale, margin_scale)
-    reserve_mw = margin_pu[: len(task.problem.grid.reference)].sum() * task.problem.grid.base_mva
+    limits, asked = task.problem.limits, demands(task, scale, margin_scale)
+    kinds = [limits.kind == Kind.FLOW, limits.kind == Kind.VOLTAGE]
+    margin_pu = np.select(kinds, [_OF_RATING * limits.bound_pu, _VOLTAGE_PU]) * _of_margins(
+        scale, margin_scale
+    )
+    margin_pu[limits.rows(Kind.IMBALANCE)] = np.tile(asked.reserve_pu, 2)
+    reserve_mw = np.sum(asked.reserve_pu) * task.problem.grid.base_mva
     return replace(
         hold(task, FixedMargins(margin_pu), scale=scale, reserve_mw=reserve_mw), fixed_reserve=True
     )
 
 
+def demands(outlook: Outlook, scale: float = 1.0, margin_scale: float | None = None) -> Demands:
+    """Each island holds its own reserve."""
+    problem = outlook.problem
+    forecast_pu = problem.sites_pu(problem.nominal_pu if outlook.forecast_pu is None else outlook.forecast_pu)
+    reserve_pu = np.bincount(problem.grid.island, _OF_LOAD * problem.load_pu + _OF_FORECAST * forecast_pu)
+    return Demands(None, scale * reserve_pu.clip(0), 1 - _OF_RATING * _of_margins(scale, margin_scale))
+
+
 def _of_margins(scale: float, margin_scale: float | None) -> float:
     return scale if margin_scale is None else margin_scale
-
-
-def usable_share(scale: float = 1.0, margin_scale: float | None = None) -> float:
-    """Of each rating."""
-    return 1 - _OF_RATING * _of_margins(scale, margin_scale)
-
-
-def usual_margins_pu(
-    problem: Problem, forecast_pu: Floats | None, scale: float = 1.0, margin_scale: float | None = None
-) -> Floats:
-    """For each limit. Each island holds its own reserve."""
-    limits = problem.limits
-    forecast_pu = problem.sites_pu(problem.nominal_pu if forecast_pu is None else forecast_pu)
-    reserve_pu = np.bincount(problem.grid.island, _OF_LOAD * problem.load_pu + _OF_FORECAST * forecast_pu)
-    kinds = [limits.kind == Kind.FLOW, limits.kind == Kind.VOLTAGE]
-    margin_pu = np.select(kinds, [_OF_RATING * limits.bound_pu, _VOLTAGE_PU])
-    margin_pu *= _of_margins(scale, margin_scale)
-    margin_pu[limits.rows(Kind.IMBALANCE)] = scale * np.tile(reserve_pu.clip(0), 2)
-    return margin_pu
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,4 +74,12 @@ class ReserveKnobs(Keys):
     margin_scale: Number | None = Field(default=None, ge=0, lt=1 / _OF_RATING)
 
 
-ENTRY = Entry(reserve, ReserveKnobs, "scale", (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0), secures=True)
+ENTRY = Entry(
+    reserve,
+    knobs={"scale": 1.0},
+    swept="scale",
+    values=(0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0),
+    demands=demands,
+    table=ReserveKnobs,
+    secures=True,
+)

@@ -70,10 +70,11 @@ class ScenarioKnobs(Keys):
 
 ENTRY = Entry(
     scenario,
-    ScenarioKnobs,
-    "share",
-    (1.0, 0.5, 0.25, 0.12, 0.06, 0.02),
-    ("box", "data-box"),
-    "all",
+    knobs={"share": 1.0},
+    swept="share",
+    values=(1.0, 0.5, 0.25, 0.12, 0.06, 0.02),
+    table=ScenarioKnobs,
+    holds="all",
+    tighter=("box", "data-box"),
     secures=True,
 )

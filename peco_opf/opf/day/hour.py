@@ -23,9 +23,9 @@ _MOST_FACTORS = 4_000_000  # branches times contingencies; beyond that the MILP 
 
 
 class Demands(NamedTuple):
-    """What a method asks beyond the nominal point."""
+    """What a method asks of the commitment beyond the nominal point."""
 
-    away_pu: Floats  # (points, columns) from the nominal point, each to be held
+    points_pu: Floats | None = None  # (points, columns), each to be held
     reserve_pu: Floats | float = 0.0  # (islands,) each way, at the least
     rating: float = 1.0  # the share of each rating that it uses
 
@@ -49,7 +49,8 @@ class Hour:
 
     def __post_init__(self) -> None:
         problem, grid = self.problem, self.problem.grid
-        self._away_pu = np.vstack([0 * problem.nominal_pu, self.demands.away_pu])
+        points_pu = () if self.demands.points_pu is None else self.demands.points_pu
+        self._away_pu = np.vstack([problem.nominal_pu, *points_pu]) - problem.nominal_pu
         self._injection = problem.injection.real.toarray()
         self._in_island = (grid.island == np.arange(len(grid.reference))[:, None]).astype(float)
         self._node = grid.generators.node[self.units]

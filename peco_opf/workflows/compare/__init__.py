@@ -14,10 +14,10 @@ import pandas as pd
 
 from peco_opf.errors import listing, warn
 from peco_opf.history.tables.options import Source
-from peco_opf.methods import METHODS, by_name
+from peco_opf.methods import METHODS, MethodSource, by_name, holding
 from peco_opf.methods.baselines.scenario import reproducing_points
 from peco_opf.methods.guarantees import scenario_bound
-from peco_opf.methods.task import Method
+from peco_opf.methods.task import Entry
 from peco_opf.opf.problem import Progress, Solution
 from peco_opf.study.interval import Interval, prepare
 from peco_opf.study.study import StudySource, load_study
@@ -28,17 +28,9 @@ from peco_opf.workflows.compare.result import CompareResult
 from peco_opf.workflows.compare.split import split
 from peco_opf.workflows.compare.sweep import equal_risk, knob_values, sweep_table
 from peco_opf.workflows.results.tables import network_of
-from peco_opf.workflows.run import (
-    Run,
-    require_r_bar,
-    require_security,
-    run_method,
-    timed,
-    unsecured_methods,
-    warm_up,
-)
+from peco_opf.workflows.run import Run, require_able, run_method, timed, unsecured_methods, warm_up
 
-Methods = Sequence[str | Method] | Mapping[str, str | Method]
+Methods = Sequence[MethodSource] | Mapping[str, MethodSource]
 
 
 def compare(
@@ -59,7 +51,7 @@ def compare(
 
     Args:
         study: a TOML file, a dict of the same keys, or what `load_study` returned.
-        methods: by default all. Names, or your own functions from `Task` to `Outcome`; a dict names them.
+        methods: by default all. Names, your own functions or `Entry`s; a dict names them.
         test_points: a file or DataFrame of MW with a column per site. Without it, some points are held out.
         test_share: of the study's points to hold out, by default 0.3; by whole days where they have times.
         seed: of that split.
@@ -70,19 +62,16 @@ def compare(
     """
     chosen = by_name(list(METHODS) if methods is None else methods)
     study = load_study(study).at_risk(risk)
-    if methods is None and (unable := unsecured_methods(study, chosen)):
+    if methods is None and (unable := unsecured_methods(study, chosen.values())):
         warn(f"{listing(unable, most=len(unable))} cannot hold contingencies, and are left out")
         chosen = {name: method for name, method in chosen.items() if name not in unable}
-    require_security(study, chosen.values())
+    require_able(study, chosen.values())
     values = knob_values(chosen, sweep)
-    if "peco" in chosen.values():
-        require_r_bar(study, None)
+    peco = holding("probable", chosen)
     stage = _Narrator(progress)
     warm_up(progress)
     training, test, how = split(study, at, test_points, test_share, seed)
-    out = out_at(
-        study, at, "peco" if "peco" in chosen.values() else next(iter(chosen.values())), None, progress
-    )
+    out = out_at(study, at, chosen[peco or next(iter(chosen))], None, progress)
     began = perf_counter()
     interval = prepare(study, at, points=training, progress=stage, **out)
     chosen_at = perf_counter()
@@ -108,11 +97,15 @@ def compare(
         violations_by_kind=_stacked({name: verdict.by_kind for name, verdict in verdicts.items()}),
         violations_by_limit=_stacked({name: verdict.by_limit for name, verdict in verdicts.items()}),
         sweep=swept,
-        equal_risk=equal_risk(swept, summary) if values else pd.DataFrame(),
+        equal_risk=equal_risk(swept, summary.test_violation[summary.method == peco])
+        if values
+        else pd.DataFrame(),
         outcomes=judge.outcomes(runs, verdicts),
         points_mw=judge.points_mw(),
         results={name: run.result for name, run in runs.items()},
         _network=network_of(interval.problem),
+        _peco=peco,
+        _deterministic=holding("nominal", chosen),
     )
 
 
@@ -145,7 +138,7 @@ class _Narrator:
 
 def _run_all(
     interval: Interval,
-    methods: Mapping[str, str | Method],
+    methods: Mapping[str, Entry],
     choosing_s: float,
     shared_s: float,
     stage: _Narrator,
@@ -156,12 +149,12 @@ def _run_all(
     for name, method in methods.items():
         stage.enter(name)
         run = run_method(interval, method, name=name)
-        total_s = run.result.seconds["total"] + shared_s + choosing_s * (method == "peco")
+        total_s = run.result.seconds["total"] + shared_s + choosing_s * (method.holds == "probable")
         runs[name] = replace(run, result=timed(run.result, total_s))
     return in_order(interval, methods, runs, stage.enter) if ordered else runs
 
 
-def _row(interval: Interval, run: Run, method: str | Method, verdict: Verdict | None) -> dict[str, Any]:
+def _row(interval: Interval, run: Run, method: Entry, verdict: Verdict | None) -> dict[str, Any]:
     result = run.result
     row = {
         key: getattr(result, key)
@@ -171,7 +164,7 @@ def _row(interval: Interval, run: Run, method: str | Method, verdict: Verdict | 
     if run.outcome is None or verdict is None:
         return row
     row["training_violation"] = result.data["violated"] / result.data["points"]
-    if method == "scenario" and (rows := reproducing_points(interval.task(), run.outcome)) is not None:
+    if method.holds == "all" and (rows := reproducing_points(interval.task(), run.outcome)) is not None:
         row["scenario_support"] = len(rows)
         row["scenario_bound"] = scenario_bound(len(rows), result.data["scenarios"])
     return row | verdict.figures

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
-from peco_opf.methods import ENTRIES
-from peco_opf.methods.task import Method, Outcome
+from peco_opf.methods import ENTRIES, holding
+from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.problem import Progress
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.run import Run, judged, run_method, timed
@@ -14,18 +14,18 @@ _NOISE = 5e-6  # of the cost: the rounds stop at about this, and the order is pr
 
 
 def in_order(
-    interval: Interval, methods: Mapping[str, str | Method], runs: Mapping[str, Run], enter: Progress
+    interval: Interval, methods: Mapping[str, Entry], runs: Mapping[str, Run], enter: Progress
 ) -> dict[str, Run]:
-    runs, name_of = dict(runs), {method: name for name, method in methods.items() if isinstance(method, str)}
+    runs, name_of = dict(runs), {entry.name: name for name, entry in methods.items() if entry.builtin}
     for method in TopologicalSorter({name: entry.tighter for name, entry in ENTRIES.items()}).static_order():
-        holds = ENTRIES[method].holds
-        rivals = [runs[name_of[other]] for other in ENTRIES[method].tighter if other in name_of]
-        rivals = [run for run in rivals if run.outcome and (not holds or run.result.certified)]
-        rivals = [run for run in rivals if holds != "all" or not run.result.data["violated"]]
+        entry = ENTRIES[method]
+        rivals = [runs[name_of[other]] for other in entry.tighter if other in name_of]
+        rivals = [run for run in rivals if run.outcome and (not entry.holds or run.result.certified)]
+        rivals = [run for run in rivals if entry.holds != "all" or not run.result.data["violated"]]
         if method in name_of and rivals and _dearer(runs[name_of[method]], rival := min(rivals, key=_cost)):
             enter(name := name_of[method])
-            runs[name] = _again(interval, method, runs[name], rival, may_take=holds is not None)
-    return _on_least_deterministic_cost(interval, runs, name_of.get("deterministic"))
+            runs[name] = _again(interval, entry, runs[name], rival)
+    return _on_least_deterministic_cost(interval, runs, holding("nominal", methods))
 
 
 def _cost(run: Run) -> float:
@@ -36,11 +36,11 @@ def _dearer(run: Run, other: Run) -> bool:
     return _cost(run) > _cost(other) + _NOISE * abs(_cost(other))
 
 
-def _again(interval: Interval, method: str, run: Run, rival: Run, may_take: bool) -> Run:
+def _again(interval: Interval, method: Entry, run: Run, rival: Run) -> Run:
     """The better of the run and a second one from the rival's dispatch; or else that dispatch itself."""
     assert rival.outcome is not None
     name, start = run.result.method, rival.outcome.solution
-    if method == "deterministic":
+    if method.holds == "nominal":
         again = run_method(interval.with_opf(start), method, name=name)
         dispatch = replace(start.dispatch, participation=interval.problem.proportional_participation)
         start = replace(
@@ -50,7 +50,7 @@ def _again(interval: Interval, method: str, run: Run, rival: Run, may_take: bool
         again = run_method(interval, method, name=name, previous=start)
     total_s = run.result.seconds["total"] + again.result.seconds["total"]
     best = min(run, again, key=_cost)
-    if may_take and _dearer(best, rival):
+    if method.holds and _dearer(best, rival):
         own = best.outcome or Outcome(start)
         best = judged(interval, method, name, replace(own, solution=start))
     data = best.result.data if best is run else {**best.result.data, "restarted_from": rival.result.method}
@@ -65,7 +65,7 @@ def _on_least_deterministic_cost(
     cheapest = min(runs.values(), key=_cost)
     if not _dearer(own, cheapest):
         return runs
-    own = _again(interval, "deterministic", own, cheapest, may_take=True)
+    own = _again(interval, ENTRIES["deterministic"], own, cheapest)
     runs |= {name: own} if name else {}
     return {
         name: replace(run, result=replace(run.result, deterministic_cost=_cost(own)))

@@ -38,6 +38,8 @@ class CompareResult(Result):
     points_mw: pd.DataFrame = table(in_json=False)  # the same rows, a column per site
     results: Mapping[str, DispatchResult] = field(repr=False, metadata={"in_json": False})
     _network: NetworkView = for_the_page()
+    _peco: str | None = for_the_page()  # the names that these two methods have here
+    _deterministic: str | None = for_the_page()
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. Each method's row carries its dispatch as `result`."""
@@ -53,7 +55,7 @@ class CompareResult(Result):
         deciding = {name: result.data.get("support", []) for name, result in self.results.items()}
         zones = [name for result in self.results.values() for name in result.loads.get("name", ())]
         tables = self._tables() | {"violations_by_limit": self._network.for_people(self.violations_by_limit)}
-        sections = comparison_sections(tables, deciding, zones, caveat(self))
+        sections = comparison_sections(tables, deciding, zones, caveat(self), self._peco, self._deterministic)
         return render_page(heading_of(self), setting(self), sections, _tiles(self))
 
 

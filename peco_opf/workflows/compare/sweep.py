@@ -10,8 +10,7 @@ from pydantic import ValidationError
 
 from peco_opf.arrays import Floats
 from peco_opf.errors import InputError, suggestion
-from peco_opf.methods import entry_of
-from peco_opf.methods.task import Entry, Method, RiskKnobs
+from peco_opf.methods.task import Entry, RiskKnobs
 from peco_opf.opf.problem import Progress, Solution, Unsolved
 from peco_opf.study.interval import Interval
 from peco_opf.study.settings import PecoSettings
@@ -27,10 +26,10 @@ _COLUMNS = [
 
 
 def knob_values(
-    methods: Mapping[str, str | Method], sweep: bool | Mapping[str, Sequence[float]]
+    methods: Mapping[str, Entry], sweep: bool | Mapping[str, Sequence[float]]
 ) -> dict[str, Sequence[float]]:
     """What to sweep, by the method's name."""
-    have_knobs = {name: entry for name, method in methods.items() if (entry := entry_of(method)).swept}
+    have_knobs = {name: entry for name, entry in methods.items() if entry.swept}
     if not isinstance(sweep, Mapping):
         return {name: entry.values for name, entry in have_knobs.items()} if sweep else {}
     for name, values in sweep.items():
@@ -45,7 +44,10 @@ def knob_values(
 
 
 def _allowed(entry: Entry, value: float) -> bool:
-    keys = entry.knobs or (PecoSettings if entry.swept == "coverage" else RiskKnobs)
+    """The range of a user's own knob is not known."""
+    keys = entry.table or (PecoSettings if entry.swept == "coverage" else RiskKnobs)
+    if entry.swept not in keys.model_fields:
+        return True
     try:
         keys.model_validate({str(entry.swept): value})
     except ValidationError:
@@ -55,7 +57,7 @@ def _allowed(entry: Entry, value: float) -> bool:
 
 def sweep_table(
     judge: Judge,
-    methods: Mapping[str, str | Method],
+    methods: Mapping[str, Entry],
     runs: Mapping[str, Run],
     values: Mapping[str, Sequence[float]],
     deterministic_cost: float | None,
@@ -68,11 +70,11 @@ def sweep_table(
 
 
 def _rows(
-    judge: Judge, method: str | Method, run: Run, values: Sequence[float], enter: Progress
+    judge: Judge, method: Entry, run: Run, values: Sequence[float], enter: Progress
 ) -> Iterator[dict[str, Any]]:
     """The compared run is one of the rows. The others start where it did, so that none inherits its luck."""
-    interval, name, knob = judge.interval, run.result.method, str(entry_of(method).swept)
-    own = _own_value(interval, method, knob)
+    interval, name, knob = judge.interval, run.result.method, str(method.swept)
+    own = {"coverage": interval.coverage, "risk": interval.risk, **interval.study.knobs(method)}[knob]
     for value in sorted({own, *values}):
         row = {"method": name, "knob": knob, "value": value}
         result, solution = run.result, run.outcome.solution if run.outcome else None
@@ -93,24 +95,16 @@ def _rows(
             )
 
 
-def _own_value(interval: Interval, method: str | Method, knob: str) -> float:
-    if knob == "coverage":
-        return interval.coverage
-    knobs = interval.study.knobs(method) if isinstance(method, str) else {}
-    return knobs.get(knob, interval.risk if knob == "risk" else 1.0)
-
-
-def _solve(interval: Interval, method: str | Method, knob: str, value: float) -> Solution:
+def _solve(interval: Interval, method: Entry, knob: str, value: float) -> Solution:
     if knob != "coverage":
         return with_knobs(interval, method, {knob: value}).solution
     peco = interval.study.peco.model_copy(update={"alpha": None, "coverage": value})
     return with_knobs(replace(interval, probable=peco.probable_of(interval.points.mw)), method, {}).solution
 
 
-def equal_risk(swept: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
+def equal_risk(swept: pd.DataFrame, peco_risk: pd.Series) -> pd.DataFrame:
     """Each method's premium at some measured risks, PECO's own among them, read off its frontier."""
-    peco = summary.test_violation[summary.method == "peco"].dropna()
-    levels = sorted({*RISK_LEVELS, *peco})
+    levels = sorted({*RISK_LEVELS, *peco_risk.dropna()})
     rows = [
         (name, level, premium_at(level, solved.test_violation.to_numpy(), solved.premium.to_numpy()))
         for name, solved in swept[swept.status == "optimal"].groupby("method", sort=False)

@@ -12,8 +12,7 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
-from peco_opf.methods import by_name
-from peco_opf.methods.task import Method
+from peco_opf.methods import MethodSource, by_name, holding
 from peco_opf.report.network import NetworkView
 from peco_opf.study.calibration import calibrate
 from peco_opf.study.days import days_between
@@ -36,7 +35,7 @@ def simulate(
     last_day: str | date,
     out: str | os.PathLike[str],
     *,
-    methods: Sequence[str | Method] = ("peco",),
+    methods: Sequence[MethodSource] = ("peco",),
     model: ModelSource | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -49,7 +48,7 @@ def simulate(
     Args:
         first_day, last_day: inclusive, in the study's time zone.
         out: the folder for the tables and the report. Days that it already holds are not simulated again.
-        methods: names, or your own functions from `Task` to `Outcome`.
+        methods: names, your own functions from `Task` to `Outcome`, or `Entry`s.
         model: the `model` of what `train` returned, or its file, which predicts R-bar for each interval.
         workers: processes of a local Dask cluster; by default one for each core. With 1, none is started.
         scheduler: the address of a running Dask cluster, in place of a local one.
@@ -109,6 +108,7 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
     committed = {
         name: folder.read(name, days) for name in ("commitment", "schedules") if plan.study.commitment
     }
+    deterministic = holding("nominal", plan.methods)
     return SimulateResult(
         case=plan.study.grid.name,
         first_day=str(days[0]),
@@ -120,7 +120,9 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
         seconds={"total": total_s, "shared": seconds.pop(SHARED), "methods": seconds},
         folder=folder.path.absolute(),
         _network=NetworkView(plan.study.grid),
+        _peco=holding("probable", plan.methods),
+        _deterministic=deterministic,
         **committed,
         fuel=plan.study.grid.facts.fuel,
-        **summarise(intervals, plan.step_h, bool(committed)),
+        **summarise(intervals, plan.step_h, deterministic if committed else None),
     )

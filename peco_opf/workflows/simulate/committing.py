@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats
-from peco_opf.methods.baselines.reserve import usable_share, usual_margins_pu
-from peco_opf.methods.task import Method, Outcome
+from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.day.commitment import Commitment, Committer
 from peco_opf.opf.day.fleet import Before
-from peco_opf.opf.day.hour import Demands
 from peco_opf.opf.day.repair import elastic_opf, wanted
-from peco_opf.opf.problem import Problem, Shortfall, Unsolved
+from peco_opf.opf.problem import Shortfall, Unsolved
 from peco_opf.study.interval import Interval
+from peco_opf.workflows.run import demands_of
 from peco_opf.workflows.simulate.plan import Attempt, Plan
 
 _REPAIRS = 12  # each starts at least one more unit in each interval that fails
@@ -35,7 +34,7 @@ class CommittedDay:
 def commit_day(
     plan: Plan,
     posed: Sequence[Interval | Unsolved],
-    method: str | Method,
+    method: Entry,
     before: Before | None,
     tick: Callable[[], None] = lambda: None,
 ) -> CommittedDay:
@@ -43,21 +42,9 @@ def commit_day(
     return _Repairs(plan, posed, method, before).commit(tick)
 
 
-def _demands(interval: Interval, method: str | Method) -> tuple[Problem, Demands]:
-    """Any other method starts from PECO's demands, and is then repaired by its own failures."""
-    problem = interval.problem
-    away_pu = interval.points_pu[interval.probable.distinct] - interval.problem.nominal_pu
-    if method == "reserve":
-        assert interval.points.forecast_mw is not None
-        knobs = interval.study.knobs("reserve")
-        margin_pu = usual_margins_pu(problem, interval.points.forecast_mw / problem.grid.base_mva, **knobs)
-        return problem, Demands(away_pu[:0], margin_pu[: len(problem.grid.reference)], usable_share(**knobs))
-    return problem, Demands(away_pu[:0] if method == "deterministic" else away_pu)
-
-
 class _Repairs:
     def __init__(
-        self, plan: Plan, posed: Sequence[Interval | Unsolved], method: str | Method, before: Before | None
+        self, plan: Plan, posed: Sequence[Interval | Unsolved], method: Entry, before: Before | None
     ) -> None:
         assert plan.study.commitment is not None
         self.plan = plan
@@ -67,7 +54,9 @@ class _Repairs:
         self.gap = plan.study.commitment.gap
         self.posed = posed
         self.whole = {k: each for k, each in enumerate(posed) if isinstance(each, Interval)}
-        demands = [_demands(each, method) if isinstance(each, Interval) else None for each in posed]
+        demands = [
+            (each.problem, demands_of(each, method)) if isinstance(each, Interval) else None for each in posed
+        ]
         self.committer = Committer(self.fleet, demands, before, plan.stores)
         self._known: dict[tuple[int, bytes], tuple[Interval, Attempt]] = {}
 

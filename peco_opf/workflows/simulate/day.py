@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from peco_opf.methods.task import Method, Outcome, Task
+from peco_opf.methods.task import Entry, Outcome, Task
 from peco_opf.opf.day.fleet import Before
 from peco_opf.opf.day.schedule import with_idle_stores
 from peco_opf.opf.problem import Solution, Unsolved
@@ -51,7 +51,8 @@ def replay_day(plan: Plan, job: Job, tick: Callable[[], None] = lambda: None) ->
 def solves_in(plan: Plan, day: date) -> int:
     """Where the deterministic dispatch is the plain OPF, it counts in any case: the others start from it."""
     plain = not (plan.study.commitment or plan.study.security)
-    return len(plan.history.intervals(day)) * len({*plan.methods, "deterministic"} if plain else plan.methods)
+    others = sum(method.holds != "nominal" for method in plan.methods.values())
+    return len(plan.history.intervals(day)) * (others + 1 if plain else len(plan.methods))
 
 
 def _committed(
@@ -75,12 +76,12 @@ def _all_on(
     secured = plan.study.security is not None
     posed = _pose(plan, times, (lambda: None) if secured else tick)
     intervals = [each.free if isinstance(each, _Posed) else None for each in posed]
-    plain = _dispatch(plan, posed, _plain_opf, lambda: None)
+    plain = _dispatch(plan, posed, Entry(_plain_opf), lambda: None)
     costs = [each.solution.cost_per_h if isinstance(each, Outcome) else None for each in plain]
     yield SHARED, None
     for name, method in plan.methods.items():
         attempts = (
-            plain if method == "deterministic" and not secured else _dispatch(plan, posed, method, tick)
+            plain if method.holds == "nominal" and not secured else _dispatch(plan, posed, method, tick)
         )
         yield name, Dispatched(intervals, attempts, costs, [0.0] * len(times))
 
@@ -105,7 +106,7 @@ def _pose(plan: Plan, times: pd.DatetimeIndex, tick: Callable[[], None]) -> list
 
 
 def _dispatch(
-    plan: Plan, posed: Sequence[_Posed | Unsolved], method: str | Method, tick: Callable[[], None]
+    plan: Plan, posed: Sequence[_Posed | Unsolved], method: Entry, tick: Callable[[], None]
 ) -> list[Attempt]:
     """Each interval alone, starting from the one before; then, if they are coupled, all together."""
     attempts: list[Attempt] = []
@@ -119,7 +120,7 @@ def _dispatch(
 
 
 def _together(
-    plan: Plan, posed: Sequence[_Posed | Unsolved], method: str | Method, alone: list[Attempt]
+    plan: Plan, posed: Sequence[_Posed | Unsolved], method: Entry, alone: list[Attempt]
 ) -> list[Attempt]:
     """An interval that needs the stores joins the day, unless the day then has no schedule."""
     intervals = {row: each.free for row, each in enumerate(posed) if isinstance(each, _Posed)}

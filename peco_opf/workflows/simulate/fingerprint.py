@@ -39,7 +39,10 @@ def fingerprint(plan: Plan) -> dict[str, str]:
         "history": replace(plan.history, name=""),
         "day_ahead": plan.study.day_ahead.ramp_per_hour,
         "outages": [replace(outage, place="") for outage in plan.outages],
-        "methods": list(plan.methods),
+        "methods": [
+            name if entry.builtin else [name, *sorted(entry.knobs.items())]
+            for name, entry in plan.methods.items()
+        ],
         "model": plan.model,
     }
     if plan.study.commitment:

@@ -11,14 +11,14 @@ import pandas as pd
 from peco_opf.errors import InputError, warn
 from peco_opf.grid import without
 from peco_opf.history import History, Outage, format_time, read_outages
-from peco_opf.methods.task import Method, Outcome
+from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.day.fleet import Fleet
 from peco_opf.opf.day.schedule import Period, Stores, ramps_can_bind, solve_day, with_ramps
 from peco_opf.opf.problem import Solution, Unsolved
 from peco_opf.study.interval import Interval, prepare
 from peco_opf.study.study import Study
 from peco_opf.workflows.learning.model import Model, ModelSource, load_model
-from peco_opf.workflows.run import require_r_bar, require_security, solve_method
+from peco_opf.workflows.run import require_able, solve_method
 
 Attempt = Outcome | Unsolved
 
@@ -28,7 +28,7 @@ class Plan:
     """All that a worker needs to replay any day, with no file to read."""
 
     study: Study  # its grid has the study's ramp limits
-    methods: Mapping[str, str | Method]
+    methods: Mapping[str, Entry]
     model: Model | None
     outages: tuple[Outage, ...]
     first_day: date  # chains are counted from it
@@ -76,7 +76,7 @@ class Plan:
         except InputError as error:
             return Unsolved("failed", str(error))
 
-    def attempt(self, interval: Interval, method: str | Method, previous: Solution | None = None) -> Attempt:
+    def attempt(self, interval: Interval, method: Entry, previous: Solution | None = None) -> Attempt:
         try:
             return solve_method(interval, method, previous, self.model)
         except Unsolved as error:
@@ -111,7 +111,7 @@ class Plan:
 
 
 def make_plan(
-    study: Study, days: Sequence[date], methods: Mapping[str, str | Method], model: ModelSource | None
+    study: Study, days: Sequence[date], methods: Mapping[str, Entry], model: ModelSource | None
 ) -> Plan:
     """Refuse now whatever would otherwise fail in every interval."""
     if study.history is None:
@@ -120,12 +120,8 @@ def make_plan(
         )
     with study.origin.blame():
         _check_days(study.history, days, study.analogs)
-    require_security(study, methods.values())
-    if model is not None and "peco" not in methods.values():
-        raise InputError("--model applies only to the method peco")
+    require_able(study, methods.values(), model is not None)
     trained = None if model is None else load_model(model, study)
-    if "peco" in methods.values():
-        require_r_bar(study, trained)
     if trained and trained.last_day >= days[0]:
         seen = "some of the simulated days" if trained.has_seen(days[0], days[-1]) else "later days"
         warn(

@@ -42,6 +42,8 @@ class SimulateResult(Result):
     seconds: Mapping[str, Any] = field(repr=False)
     folder: Path = field(metadata={"in_json": False})
     _network: NetworkView = for_the_page()
+    _peco: str | None = for_the_page()  # the names that these two methods have here
+    _deterministic: str | None = for_the_page()
 
     @property
     def unsolved(self) -> pd.DataFrame:
@@ -75,6 +77,8 @@ class SimulateResult(Result):
             timezone=self.timezone,
             step=pd.Timedelta(minutes=self.step_minutes),
             rho_note=RHO_NOTE if self.coupled else "",
+            peco=self._peco,
+            deterministic=self._deterministic,
         )
         tiles = _headlines(self, lead) if self.compared else []
         return render_page(
@@ -104,7 +108,7 @@ def verdict(result: SimulateResult) -> tuple[str, str]:
 
 
 def premium_base(result: SimulateResult) -> str:
-    own_units = not result.commitment.empty and "deterministic" not in set(result.methods.method)
+    own_units = not result.commitment.empty and result._deterministic is None
     return "the plain OPF with the same units" if own_units else "the deterministic dispatch"
 
 
@@ -124,8 +128,8 @@ def solved_by_all(intervals: pd.DataFrame) -> pd.DataFrame:
     return intervals[(intervals.status == "optimal").groupby(intervals.time).transform("all")]
 
 
-def summarise(intervals: pd.DataFrame, step_h: float, committed: bool = False) -> dict[str, Any]:
-    """The keys of a result that follow from its intervals."""
+def summarise(intervals: pd.DataFrame, step_h: float, base: str | None = None) -> dict[str, Any]:
+    """The keys of a result that follow from its intervals. Premiums are over the method `base`, if given."""
     common = solved_by_all(intervals)
     once = common.drop_duplicates("time")
     methods = [
@@ -138,8 +142,8 @@ def summarise(intervals: pd.DataFrame, step_h: float, committed: bool = False) -
         for method, rows in intervals.groupby("method", sort=False)
     ]
     # With commitment a method's premium lies partly in its units, so it is over the deterministic method's.
-    least = next((row["total_cost"] for row in methods if row["method"] == "deterministic"), None)
-    if committed and least:
+    least = next((row["total_cost"] for row in methods if row["method"] == base), None)
+    if least:
         methods = [row | {"premium": (row["total_cost"] - least) / abs(least)} for row in methods]
     return {
         "compared": len(once),
