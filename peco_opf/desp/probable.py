@@ -11,6 +11,7 @@ from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.desp.bandwidth import APART, RULES, Kernel, Rule
 from peco_opf.desp.neighbours import count_neighbours, spaced_rows
 from peco_opf.errors import InputError, warn
+from peco_opf.timing import untimed
 
 DEFAULT_COVERAGE = 0.95
 _ROUNDING = 1e-12  # 0.07 * 100 exceeds 7 in binary, yet seven points are enough
@@ -29,7 +30,8 @@ class _Vicinity:
         if self.kernel == "ball" or self.eta == 0:
             cap = None if enough is None else math.ceil(enough)
             return count_neighbours(self.columns, centres, self.eta, cap).astype(float)
-        from sklearn.neighbors import KernelDensity
+        with untimed():
+            from sklearn.neighbors import KernelDensity
 
         dimensions, size = self.columns.shape
         density = KernelDensity(bandwidth=self.eta).fit(self.columns.T)

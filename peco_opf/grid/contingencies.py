@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.model import Grid
+from peco_opf.timing import untimed
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,8 @@ class Topology:
     """Finds what the loss of some equipment cuts off. Of a split island, the part with most load lives on."""
 
     def __init__(self, grid: Grid, load_pu: Floats) -> None:
-        import networkx as nx  # slow to import, and only contingencies need it
+        with untimed():
+            import networkx as nx  # slow to import, and only contingencies need it
 
         self.grid, self._load_pu, self._closed = grid, load_pu, grid.in_service(grid.branches)
         ends = list(zip(grid.branches.from_node.tolist(), grid.branches.to_node.tolist(), strict=True))

@@ -20,6 +20,7 @@ from peco_opf.grid.model import BranchLimit, Grid
 from peco_opf.grid.outages import drop_dead_islands
 from peco_opf.grid.pglib import pglib_path, published_costs
 from peco_opf.grid.unlimited import note_missing_limits
+from peco_opf.timing import untimed
 
 if TYPE_CHECKING:
     from pandapower import pandapowerNet
@@ -83,7 +84,8 @@ def _read(case: object, folder: Path) -> Grid | pandapowerNet:
     scheme, _, name = map(str.strip, str(case).partition(":"))
     match scheme.lower():
         case "pandapower":
-            from peco_opf.grid.nets.named import named_net
+            with untimed():
+                from peco_opf.grid.nets.named import named_net
 
             return named_net(name)
         case "pglib":
@@ -96,4 +98,6 @@ def _read(case: object, folder: Path) -> Grid | pandapowerNet:
         names = ["rts-gmlc", *(f"pglib:{name}" for name in published_costs())]
         nearest = "" if suffix else suggestion(str(case), names)
         raise InputError(f"{case}: {advice_for_suffix(suffix)}{nearest}")
-    return import_module(_READERS[suffix]).read(path)
+    with untimed():
+        reader = import_module(_READERS[suffix])
+    return reader.read(path)

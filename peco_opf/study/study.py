@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import os
-import re
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property, partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +38,8 @@ from peco_opf.study.toml import Fault, Origin, read_toml
 from peco_opf.study.units import Availability, CommitmentTerms
 from peco_opf.study.validation import validate
 from peco_opf.study.zones import Zone, outside
+
+_AS_GIVEN = ("load_scale", "branches_out", "peco", "control", "baselines", "day_ahead", "storage")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,48 +155,17 @@ def load_study(study: StudySource, **changes: Any) -> Study:
         changes: keys to replace, such as `load_scale=1.1`. A dict, such as `peco={"coverage": 0.99}`,
             is merged into that table. None removes a key.
     """
-    return load_and_time(study, changes)[0]
-
-
-def load_and_time(study: StudySource, changes: Mapping[str, Any]) -> tuple[Study, float]:
-    """The study, and the seconds that reading its files took."""
     if isinstance(study, Study):
         if changes:
             raise InputError("a loaded study cannot be changed; give its file or dict to load_study again")
-        return study, 0.0
+        return study
     if isinstance(study, Mapping):
         keys, origin, folder = study, Origin(), Path()
     elif isinstance(study, str | os.PathLike):
         (keys, origin), folder = read_toml(Path(study)), Path(study).parent
     else:
         raise InputError(f"a study is a path, a dict or a Study, not of type {type(study).__name__}")
-    settings = validate(_merged(keys, changes), origin, folder)
-    _import_ahead(settings)
-    start = time.perf_counter()
-    return _load(settings, origin, folder), time.perf_counter() - start
-
-
-def import_reader_of(case: object) -> None:
-    """Importing pandapower takes seconds, which are no part of a result's time."""
-    if isinstance(case, str | os.PathLike) and re.search(r"(?i)^pandapower:|\.(json|xlsx)$", str(case)):
-        import_module("pandapower.networks")
-
-
-def _import_ahead(settings: Settings) -> None:
-    """The libraries that only some studies need, so that no import counts in a result's time."""
-    import_reader_of(settings.case)
-    history = settings.history
-    roles = ("forecast", "actual", "load")
-    files = [each for role in roles for each in history.files(role)] if history else [settings.points]
-    suffixes = {each.file.suffix.lower() for each in files if each and isinstance(each.file, Path)}
-    for module, needed in (
-        ("pyarrow.parquet", ".parquet" in suffixes or (history and history.source)),
-        ("openpyxl", ".xlsx" in suffixes),
-        ("networkx", settings.security),
-        ("sklearn.neighbors", settings.peco.kernel == "gaussian"),
-    ):
-        if needed:
-            import_module(module)
+    return _load(validate(_merged(keys, changes), origin, folder), origin, folder)
 
 
 def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -233,22 +201,7 @@ def _load(settings: Settings, origin: Origin, folder: Path) -> Study:
     for row, unit in enumerate(settings.storage):
         with noting("storage", row, "bus"):
             grids.node_of(grid, unit.bus)
-    kept = {
-        key: value
-        for key, value in settings
-        if key
-        not in (
-            "case",
-            "branch_limit",
-            "site",
-            "points",
-            "history",
-            "load",
-            "reserve",
-            "security",
-            "commitment",
-        )
-    }
+    kept = {key: getattr(settings, key) for key in _AS_GIVEN}
     study = Study(origin=origin, grid=grids.scale_load(grid, settings.load_scale), sites=tuple(sites), **kept)
     with noting("reserve", "offers"):
         study = replace(study, reserve=ReserveTerms.of(settings.reserve, grid))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -13,7 +12,8 @@ from peco_opf.methods.peco import ENGINE, Engine
 from peco_opf.native import interruptible
 from peco_opf.opf.problem import Progress, Solution, Unsolved
 from peco_opf.study.interval import Interval, prepare
-from peco_opf.study.study import StudySource, load_and_time
+from peco_opf.study.study import StudySource, load_study
+from peco_opf.timing import clock
 from peco_opf.workflows.committed import out_at
 from peco_opf.workflows.learning.model import ModelSource, load_model
 from peco_opf.workflows.results.dispatch import DispatchResult
@@ -58,19 +58,17 @@ def dispatch(
     if risk is not None and entry.embeds:
         raise InputError("--risk applies only to the baselines; for peco, set coverage in the study")
     solver = _engine(engine, constraints)
-    study, read_s = load_and_time(study, {})
-    study = study.at_risk(risk)
+    start, study = clock(), load_study(study).at_risk(risk)
     require_able(study, [entry], model is not None)
     trained = None if model is None else load_model(model, study)
     warm_up(progress)
-    start = time.perf_counter() - read_s
     out = out_at(study, at, entry, trained, progress)
     interval = prepare(study, at, on_case_base=constraints is not None, progress=progress, **out).with_opf()
     run = run_method(interval, entry, model=trained, engine=solver)
     result = run.result
     if sdds and run.outcome:
         result = replace(result, data={**result.data, "sdds": _sdds(solver, interval, run.outcome.solution)})
-    return timed(result, time.perf_counter() - start)
+    return timed(result, clock() - start)
 
 
 def _sdds(solver: Engine, interval: Interval, solution: Solution) -> list[int] | None:

@@ -1,8 +1,6 @@
 """The deterministic AC OPF of a case alone."""
 
-import time
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,9 +13,10 @@ from peco_opf.grid.voltages import warn_of_odd_voltages
 from peco_opf.native import interruptible
 from peco_opf.opf.problem import Problem, Progress, Unsolved
 from peco_opf.opf.solve import solve
-from peco_opf.study.study import import_reader_of
+from peco_opf.timing import clock
 from peco_opf.workflows.results.dispatch import OpfResult
 from peco_opf.workflows.results.tables import network_of, network_tables
+from peco_opf.workflows.run import warm_up
 
 
 @interruptible()
@@ -34,10 +33,9 @@ def solve_opf(
     """
     if branch_limit not in (None, "mva", "current"):
         raise InputError(f"the branch limit must be 'mva' or 'current', not {branch_limit!r}")
-    import_reader_of(case)
-    _load_solver()
-    start = time.perf_counter()
+    start = clock()
     grid = load_grid(case, branch_limit=branch_limit)
+    warm_up(progress)
     problem = Problem.certain(for_solving(grid, natural_base_mva(grid)))
     if progress:
         progress(f"solving the OPF of {len(problem.grid.buses):,} buses")
@@ -45,20 +43,14 @@ def solve_opf(
         solution = solve(problem, progress=progress)
     except Unsolved as error:
         result = OpfResult(case=problem.grid.name, status=error.status, reason=error.reason)
-        return replace(result, seconds={"total": time.perf_counter() - start})
+        return replace(result, seconds={"total": clock() - start})
     warn_of_odd_voltages(problem.grid, solution.dispatch.vm_pu)
     tables = network_tables(problem, solution, np.zeros(0, np.int64))
     return OpfResult(
         case=problem.grid.name,
         status="optimal",
         cost=float(solution.cost_per_h),
-        seconds={"total": time.perf_counter() - start, "solve": solution.solve_s},
+        seconds={"total": clock() - start, "solve": solution.solve_s},
         _network=network_of(problem),
         **tables,
     )
-
-
-@cache
-def _load_solver() -> None:
-    """The first solve loads Ipopt, which is no part of a result's time."""
-    solve(Problem.certain(load_grid("pglib:case3_lmbd")))

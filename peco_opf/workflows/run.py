@@ -1,7 +1,6 @@
 """Run one method on one interval, and judge its dispatch by power flow."""
 
 import math
-import time
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -22,6 +21,7 @@ from peco_opf.opf.problem import Progress, Solution, Unsolved
 from peco_opf.opf.solve import warm_up as load_compiled_code
 from peco_opf.study.interval import Interval
 from peco_opf.study.study import Study
+from peco_opf.timing import clock, untimed
 from peco_opf.workflows.learning.model import Model
 from peco_opf.workflows.results.dispatch import DispatchResult, title
 from peco_opf.workflows.results.tables import solved_result, unsolved_result
@@ -38,9 +38,10 @@ class Run:
     certificate: Certificate | None = None  # its `flow` can meet further points
 
 
+@untimed()
 @interruptible()
 def warm_up(progress: Progress | None = None) -> None:
-    """Load the compiled code, compiling it on first use, so that timings leave that out."""
+    """Load the compiled code, compiling it on first use."""
     if progress:
         progress("loading the power flow; the first run compiles it, once")
     load_compiled_code()
@@ -64,14 +65,14 @@ def run_method(
         model: for "peco"; its prediction sets z under "random" and the first embedding under "guided".
         engine: for "peco"; the margin method, or a `PyomoEngine` in its place.
     """
-    start = time.perf_counter()
+    start = clock()
     entry = entry_of(method)
     name = name or entry.name
     try:
         run = judged(interval, entry, name, solve_method(interval, entry, previous, model, engine))
     except Unsolved as error:
         run = Run(unsolved_result(interval, name, error))
-    return replace(run, result=timed(run.result, time.perf_counter() - start))
+    return replace(run, result=timed(run.result, clock() - start))
 
 
 def timed(result: DispatchResult, total_s: float) -> DispatchResult:
@@ -176,8 +177,6 @@ def _solve_peco(
 
 def judged(interval: Interval, entry: Entry, name: str, outcome: Outcome) -> Run:
     """The run of a dispatch, however it was found. Raises `Unsolved` as `certify` does."""
-    start = time.perf_counter()
+    start = clock()
     outcome, certificate = certify(interval, entry, outcome)
-    return Run(
-        solved_result(interval, name, outcome, certificate, time.perf_counter() - start), outcome, certificate
-    )
+    return Run(solved_result(interval, name, outcome, certificate, clock() - start), outcome, certificate)

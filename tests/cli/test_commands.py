@@ -183,20 +183,19 @@ def test_data_writes_beside_a_dispatch(folder):
     assert run("check", "study.toml", "out").code == 0
 
 
-def test_parquet_is_imported_before_the_clock_starts():
+def test_no_library_is_imported_while_the_clock_runs():
+    """This clock ticks only as one of the slow libraries is imported."""
     script = """
-import sys, tomllib, peco_opf
-from peco_opf.study import study
+import sys, tomllib
+from peco_opf import dispatch, timing
 
-def load(*given, load=study._load):
-    before = set(sys.modules)
-    load(*given)
-    print(sorted(set(sys.modules) - before))
-
-study._load = load
-peco_opf.load_study(tomllib.loads(peco_opf.init_study("pglib:case5_pjm")))
+SLOW = {"pyarrow.parquet", "networkx", "sklearn.neighbors"}
+timing.perf_counter = lambda: len(SLOW & set(sys.modules))
+study = tomllib.loads(sys.argv[1]) | {"security": {"branches": [1]}, "peco": {"kernel": "gaussian"}}
+print(dispatch(study).seconds["total"], timing.perf_counter())
 """
-    assert "parquet" not in subprocess.check_output([sys.executable, "-c", script], text=True)
+    command = [sys.executable, "-c", script, run("init", "pglib:case5_pjm").out]
+    assert subprocess.check_output(command, text=True).split() == ["0.0", "3"]
 
 
 def test_version():

@@ -16,6 +16,7 @@ from peco_opf.history.tables.options import DataFile
 from peco_opf.history.tables.table import Table, check_size
 from peco_opf.history.tables.workbook import read_workbook
 from peco_opf.textfile import read_bytes
+from peco_opf.timing import untimed
 
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as plain .xlsx or CSV",
@@ -48,7 +49,8 @@ def read_table(source: DataFile, role: str, expected: Sequence[str] = ()) -> Tab
 
 
 def _from_parquet(path: Path) -> Table:
-    from pyarrow import parquet
+    with untimed():
+        from pyarrow import parquet
 
     name = str(path)
     try:

@@ -18,6 +18,7 @@ from peco_opf.history.tables.header import HEAD_ROWS, find_header
 from peco_opf.history.tables.names import plain
 from peco_opf.history.tables.table import MAX_ROWS, Row, Table, columns_of, tidied
 from peco_opf.textfile import MAX_BYTES
+from peco_opf.timing import untimed
 
 
 def read_workbook(content: bytes, name: str, sheet: str | None, role: str, expected: Sequence[str]) -> Table:
@@ -56,7 +57,8 @@ def _as_input_error(name: str) -> Iterator[None]:
 
 
 def _open(content: bytes, name: str, values: bool = True) -> Any:
-    import openpyxl
+    with untimed():
+        import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:

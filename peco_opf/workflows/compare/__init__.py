@@ -7,7 +7,6 @@ order, `sweep` varies each method's knob, and `result` is what comes back.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from time import perf_counter
 from typing import Any
 
 import pandas as pd
@@ -21,6 +20,7 @@ from peco_opf.methods.task import Entry
 from peco_opf.opf.problem import Progress, Solution
 from peco_opf.study.interval import Interval, prepare
 from peco_opf.study.study import StudySource, load_study
+from peco_opf.timing import clock
 from peco_opf.workflows.committed import out_at
 from peco_opf.workflows.compare.judge import Judge, Verdict
 from peco_opf.workflows.compare.order import in_order
@@ -72,11 +72,11 @@ def compare(
     warm_up(progress)
     training, test, how = split(study, at, test_points, test_share, seed)
     out = out_at(study, at, chosen[peco or next(iter(chosen))], None, progress)
-    began = perf_counter()
+    began = clock()
     interval = prepare(study, at, points=training, progress=stage, **out)
-    chosen_at = perf_counter()
+    chosen_at = clock()
     interval = interval.with_opf()
-    runs = _run_all(interval, chosen, chosen_at - began, perf_counter() - chosen_at, stage)
+    runs = _run_all(interval, chosen, chosen_at - began, clock() - chosen_at, stage)
     judge = Judge(interval, test)
     verdicts = {name: judge.verdict(run) for name, run in runs.items() if run.outcome}
     rows = [_row(interval, run, chosen[name], verdicts.get(name)) for name, run in runs.items()]
