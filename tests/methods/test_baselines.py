@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from peco_opf import InputError, dispatch, load_study
+from peco_opf import InputError, check, dispatch, load_study
 from peco_opf.methods import METHODS, Unsolved, hold_points, tails
 from peco_opf.methods.baselines import box
 from peco_opf.methods.baselines.scenario import reproducing_points
@@ -19,7 +19,7 @@ from peco_opf.opf.margins.cuts import Pairs
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.study.interval import prepare
 from tests.newton import plain_states
-from tests.workflows.studies import WIND_MW, random_study, write_two_bus
+from tests.workflows.studies import TWO_BUSES, WIND_MW, random_study, write_two_bus
 
 SITES = {"a": (15, 40), "b": (21, 40), "c": (7, 30)}
 SIGMA_MW = np.std(WIND_MW, ddof=1)
@@ -127,6 +127,20 @@ def test_box_holds_at_every_corner_and_between_them(task, monkeypatch, every_cor
     shares = np.vstack([list(product([0, 0.5, 1], repeat=3)), np.random.default_rng(0).random((10, 3))])
     states = plain_states(task.problem, METHODS["box"](task).solution.dispatch, shares * task.capacity_pu)
     assert max(state.excess_pu for state in states) < VIOLATION_PU
+
+
+@pytest.mark.parametrize("every_corner_up_to", [10, 0])
+def test_box_finds_a_worst_point_that_is_no_corner(tmp_path, monkeypatch, every_corner_up_to):
+    """Wind first lifts a feeder's voltage, and then its reactive losses pull it down. One site is dark."""
+    monkeypatch.setattr(box, "_EVERY_CORNER_UP_TO", every_corner_up_to)
+    case = TWO_BUSES.replace("2 2 150", "2 1 0").replace("2 0 0 300 -300 1 100 1 100", "2 0 0 0 0 1 100 1 0")
+    case = case.replace("0 0.001 0 100", "0.1 0.2 0 0").replace("1 3 0", "1 3 300")
+    (tmp_path / "feeder.m").write_text(case)
+    study = random_study(tmp_path / "feeder.m", {"dark": (2, 10), "wind": (2, 290)})
+    study |= {"points": pd.DataFrame({"dark": 0.0, "wind": [20.0, 30]}), "control": {"curtailment": False}}
+    result = dispatch(study, method="box")
+    along = check(study, result, points=pd.DataFrame({"dark": 0.0, "wind": [0, 145, 290]}))
+    assert along.violated == 0
 
 
 def test_the_scenario_bound_needs_the_same_dispatch_from_a_few_points(task):

@@ -112,13 +112,8 @@ def test_discard_sees_past_equal_points_and_counts_every_limit():
 
 
 def test_box():
-    box = WholeBox(
-        np.array([-1.0, 5, -2]), np.array([3.0, 5, 4]), np.zeros((0, 3))
-    )  # the middle site is fixed
-    assert sorted(box._corners(None).tolist()) == [[-1, 5, -2], [-1, 5, 4], [3, 5, -2], [3, 5, 4]]
-    assert box.worst_corners(np.array([1.0, 0, -2])).tolist() == [3, 5, -2]
-    near = [[-1, 5, -2], [1, 5, -2], [3, 5, -2], [3, 5, 1], [3, 5, 4]]
-    assert box._neighbours(np.array([[3.0, 5, -2]])).tolist() == near
+    corner = WholeBox(np.array([-1.0, -2]), np.array([3.0, 4]), np.zeros((0, 2))).worst_corners(ROW)
+    assert corner.tolist() == [3, -2] and ROW @ corner == 7
 
 
 def test_ellipsoid():

@@ -9,7 +9,7 @@ from pytest import approx
 import peco_opf
 from peco_opf import InputError, InputWarning, check, compare, dispatch, load_study
 from peco_opf.methods import METHODS
-from peco_opf.methods.baselines.reserve import FixedMargins, usual_margins_pu
+from peco_opf.methods.baselines.reserve import FixedMargins
 from tests.grid.peer import voltage_error_pu
 from tests.workflows.studies import TWO_BUSES, random_study, write_two_bus
 
@@ -44,21 +44,22 @@ def test_a_limit_or_a_dear_offer_moves_it(tmp_path):
 
 @pytest.mark.parametrize("side", ["up", "down"])
 def test_the_price_of_reserve_is_the_finite_difference(side):
-    """Under the `reserve` baseline's rule, one more MW can be asked for on one side alone."""
+    """One more MW is asked for on one side alone, where the units' limits on reserve already bind."""
 
     def holding(more_mw):
         def method(task):
-            margin_pu = usual_margins_pu(task.problem, None)
-            margin_pu[int(side == "down")] += more_mw / 100
+            margin_pu = np.zeros(len(task.problem.limits))
+            margin_pu[:2] = 0.4
+            margin_pu[int(side == "down")] += 0.05 + more_mw / 100
             return peco_opf.methods.hold(task, FixedMargins(margin_pu))
 
         study = random_study("pglib:case57_ieee", {"a": (12, 200)}, reserve={"price": 2, "limit": 0.023})
         return dispatch(study, method=method)
 
-    low, middle, high = map(holding, (-0.5, 0, 0.5))
-    difference = high.cost + high.reserve_cost - low.cost - low.reserve_cost
+    low, middle, high = map(holding, (-0.2, 0, 0.2))
+    difference = (high.cost + high.reserve_cost - low.cost - low.reserve_cost) / 0.4
     assert getattr(middle, f"reserve_{side}_price") == approx(difference, rel=0.03)
-    assert difference > 2.1 or side == "down"
+    assert difference > 2.1  # the offers alone would give 2
 
 
 def test_the_reserve_baseline_keeps_its_rule_of_thumb(tmp_path):
