@@ -134,7 +134,7 @@ def test_box_finds_a_worst_point_that_is_no_corner(tmp_path, monkeypatch, every_
     """Wind first lifts a feeder's voltage, and then its reactive losses pull it down. One site is dark."""
     monkeypatch.setattr(box, "_EVERY_CORNER_UP_TO", every_corner_up_to)
     case = TWO_BUSES.replace("2 2 150", "2 1 0").replace("2 0 0 300 -300 1 100 1 100", "2 0 0 0 0 1 100 1 0")
-    case = case.replace("0 0.001 0 100", "0.1 0.2 0 0").replace("1 3 0", "1 3 300")
+    case = case.replace("0 0.001 0 100", "0.035 0.15 0 0").replace("1 3 0", "1 3 300")
     (tmp_path / "feeder.m").write_text(case)
     study = random_study(tmp_path / "feeder.m", {"dark": (2, 10), "wind": (2, 290)})
     study |= {"points": pd.DataFrame({"dark": 0.0, "wind": [20.0, 30]}), "control": {"curtailment": False}}
