@@ -10,7 +10,7 @@ import pandas as pd
 from peco_opf.cli.console import facts, heading, show, table
 from peco_opf.errors import listing
 from peco_opf.report.dispatch import labelled
-from peco_opf.report.page import amount, percent
+from peco_opf.report.page import Tile, amount, percent
 from peco_opf.workflows import check
 from peco_opf.workflows.results.dispatch import NEGLIGIBLE_SHARE, headlines, opf_headlines, title, verdict
 
@@ -27,8 +27,11 @@ def show_opf(result: OpfResult) -> None:
     if result.status != "optimal":
         show(first, result.reason)
         return
-    rows = [(tile.label, f"{tile.value} {tile.note}") for tile in opf_headlines(result)]
-    rows += [_prices(result.buses), ("Time", f"{result.seconds['total']:.2f} s")]
+    rows = [
+        *_rows(opf_headlines(result)),
+        _prices(result.buses),
+        ("Time", f"{result.seconds['total']:.2f} s"),
+    ]
     show(first, facts(rows), _binding(result._network.for_people(result.binding)))
 
 
@@ -38,8 +41,8 @@ def show_dispatch(result: DispatchResult) -> None:
     if result.status != "optimal":
         show(first, sentence)
         return
-    rows = [(tile.label, f"{tile.value} {tile.note}") for tile in headlines(result)]
-    rows += [
+    rows = [
+        *_rows(headlines(result)),
         *_rating(result.security),
         _prices(result.buses),
         *_reserve_prices(result),
@@ -61,9 +64,7 @@ def show_dispatch(result: DispatchResult) -> None:
 
 def show_check(result: CheckResult) -> None:
     word = "certified" if result.certified else "not certified"
-    rows = [(tile.label, f"{tile.value} {tile.note}") for tile in check.headlines(result)] + _rating(
-        result.security
-    )
+    rows = _rows(check.headlines(result)) + _rating(result.security)
     first = heading(
         f"{title(result.case, result.time, result.method)}: {word} on the study's points", result.certified
     )
@@ -71,6 +72,10 @@ def show_check(result: CheckResult) -> None:
     show(
         first, facts(rows), _violations(named(result.violations)), _contingencies(named(result.contingencies))
     )
+
+
+def _rows(tiles: list[Tile]) -> list[tuple[str, str]]:
+    return [(tile.label, f"{tile.value} {tile.note}") for tile in tiles]
 
 
 def _rating(security: Mapping[str, Any] | None) -> list[tuple[str, str]]:

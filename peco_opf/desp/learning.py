@@ -164,7 +164,7 @@ def _folds(group: Ints) -> list[Ints]:
 
 
 def _calibrate(table: Floats, labels: Floats, group: Ints, level: float, seed: int) -> float:
-    """The least margin that keeps the level on held-out groups, were one more group to be missed whole.
+    """The least margin that keeps the level on held-out groups, even if one more group were all missed.
 
     This is conformal risk control with the group as the unit, on cross-validated errors.
     """

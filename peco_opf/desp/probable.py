@@ -97,14 +97,14 @@ def probable_points(
     first, group = _group_equal_rows(table)
     # Sorted, the data gives the same eta in whatever order its rows came.
     columns = np.ascontiguousarray((table[first[np.sort(group)]] * stretch).T)
-    ranks = eta in (None, "neighbours")  # wherever the data can be ranked at all
+    by_neighbours = eta in (None, "neighbours")  # that rule leaves few points without a neighbour
     if eta is None or isinstance(eta, str):
         eta = RULES[eta or "neighbours"](columns, kernel)
     vicinity, centres = _Vicinity(columns, float(eta), kernel), table[first] * stretch
     if alpha is None:
         weights, least = _weigh_for_coverage(vicinity, centres, group, coverage or DEFAULT_COVERAGE)
         alpha = min(least / len(table), 1.0)
-        if not ranks and least == 1 and weights.max() < len(table) and (coverage or 0) < 1:
+        if not by_neighbours and least == 1 and weights.max() < len(table) and (coverage or 0) < 1:
             warn(
                 f"with eta {eta:g}, {np.mean(weights[group] == 1):.0%} of the points have no neighbour; they "
                 "cannot be ranked, so every point counts as probable. Raise eta, or leave it out"

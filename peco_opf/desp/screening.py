@@ -42,8 +42,8 @@ def _screen_batch(program: Program, solved: pyo.ConcreteModel, points: Floats) -
     own = {id(x) for block in model.point.values() for x in block.component_data_objects(pyo.Var)}
     for variable in model.component_data_objects(pyo.Var):
         if id(variable) not in own:
-            _hold(variable, solved.find_component(variable).value)
-    if own and not _settle(program, model, sides):
+            _fix(variable, solved.find_component(variable).value)
+    if own and not _minimise_violations(program, model, sides):
         if len(points) == 1:
             return [(np.inf, -1)]
         halves = np.array_split(points, 2)  # one bad point must not condemn the rest
@@ -51,13 +51,13 @@ def _screen_batch(program: Program, solved: pyo.ConcreteModel, points: Floats) -
     return [worst_excess(expressions) for expressions in sides]
 
 
-def _hold(variable: Any, value: float | None) -> None:
+def _fix(variable: Any, value: float | None) -> None:
     if value is None:  # no embedded point gave it a value, so any within its bounds is optimal
         value = float(np.clip(0.0, variable.lb, variable.ub))
     variable.fix(value, skip_validation=True)
 
 
-def _settle(program: Program, model: pyo.ConcreteModel, sides: list[list[Any]]) -> bool:
+def _minimise_violations(program: Program, model: pyo.ConcreteModel, sides: list[list[Any]]) -> bool:
     """Give the points' own variables the values that make each point's largest violation least."""
     for component in (objective(model), *constraints(model)):
         component.deactivate()

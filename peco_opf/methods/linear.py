@@ -16,7 +16,7 @@ from peco_opf.opf.powerflow.sensitivity import quantities
 from peco_opf.opf.problem import Unsolved
 
 _STEP = 0.01  # of a typical deviation: small against the curvature, large against the power flow's error
-_TURNS = 8  # of a flow's direction, on the way to its worst point
+_DIRECTION_STEPS = 8  # fixed-point steps between a flow's direction and its worst point
 _NEW_CUT_PU = 1e-6  # a worst point that is not this much worse than a kept one adds nothing
 
 
@@ -56,8 +56,8 @@ class Response:
         """The gradient of each limit's excess by the sites, at its own deviation."""
         return (self.gain[limit] / outward(self.limits, limit, self.at(limit, away_pu))[..., None]).real
 
-    def sideways(self) -> Floats:
-        """`(4, limits, sites)`: the gradient of each quantity's part along each half axis of its plane.
+    def rise_by_direction(self) -> Floats:
+        """`(4, limits, sites)`: each quantity's gradient along its nominal direction, turned by 0 to 270°.
 
         A flow can be at its worst in any direction, such as the reverse of its nominal one.
         """
@@ -119,8 +119,8 @@ class Deviations:
 
     def worst_points(self, response: Response, nominal_pu: Floats) -> Floats:
         """`(limits, sites)`: where on the ellipsoid each limit's excess is largest."""
-        limit, rise = np.arange(len(response.limits)), response.sideways()
-        for _ in range(_TURNS):
+        limit, rise = np.arange(len(response.limits)), response.rise_by_direction()
+        for _ in range(_DIRECTION_STEPS):
             points_pu = self._on_surface(rise @ self.spread.axes_pu)
             rise = response.rise(limit, points_pu - nominal_pu)
         return points_pu[response.excess_pu(limit, points_pu - nominal_pu).argmax(axis=0), limit]
@@ -130,7 +130,7 @@ class Deviations:
 
 
 def _linear_cuts(flow: PowerFlow, response: Response, pairs: Pairs) -> Cuts:
-    """A linear margin's slope is that of the true margin a short way out, scaled up."""
+    """A linear margin's slope by the controls: that of the AC margin `_STEP` of the way out, rescaled."""
     nominal_pu = flow.problem.nominal_pu
     away_pu = pairs.point_pu - nominal_pu
     value_pu = response.at(pairs.limit, away_pu)

@@ -19,8 +19,8 @@ from peco_opf.opf.margins.security import Secured
 from peco_opf.opf.problem import Solution, Unsolved
 from peco_opf.opf.solve import solve
 
-_WHOLE_NODES = 20_000  # the fallback gives up beyond this many nodes over all its networks
-_WHOLE_POINTS_PER_ROUND = 6  # few, since a solve slows with each and most would not bind
+_MOST_FALLBACK_NODES = 20_000  # over all the networks of the extensive form
+_FALLBACK_POINTS_PER_ROUND = 6  # few: each slows the solve, and most would not bind
 
 
 class Engine:
@@ -94,7 +94,7 @@ ENTRY = Entry(
 
 
 def refuse_saturation(task: Task, what: str) -> None:
-    """Its kinks defeat a solver of whole networks. After a contingency, Q always saturates."""
+    """Saturation is not smooth, so the extensive form cannot state it. After a contingency Q saturates."""
     if task.problem.security:
         raise InputError(f"{what} cannot hold the contingencies of [security]")
     if task.problem.saturates:
@@ -110,7 +110,7 @@ def rows_of(found: desp.Sdds) -> Ints:
 
 
 def hold_every(task: Task, rule: EveryPoint) -> Outcome:
-    """By margins; if the rounds fail, by whole networks."""
+    """By the margin method; if that fails, by the extensive form, with a whole network for each point."""
     try:
         return hold(task, rule)
     except Unsolved as failure:
@@ -135,8 +135,8 @@ def _by_whole_networks(task: Task, rows: Ints) -> Solution:
             *screen.worst_point[limit[np.argsort(-screen.worst_pu[limit])]],
         ]
         new = [row for row in dict.fromkeys(rows[offenders]) if row not in embedded]
-        embedded = np.union1d(embedded, new[:_WHOLE_POINTS_PER_ROUND]).astype(np.int64)
-        if not new or len(embedded) * len(problem.grid.nodes) > _WHOLE_NODES:
+        embedded = np.union1d(embedded, new[:_FALLBACK_POINTS_PER_ROUND]).astype(np.int64)
+        if not new or len(embedded) * len(problem.grid.nodes) > _MOST_FALLBACK_NODES:
             raise Unsolved("failed", "whole networks did not settle")
         if task.progress:
             task.progress(f"whole networks at {len(embedded)} points")

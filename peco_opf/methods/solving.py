@@ -1,4 +1,4 @@
-"""What the methods share: solving under a rule, the bill for several solves, and splits of the points."""
+"""What the methods share: solving under a rule, the totals of several solves, and splits of the points."""
 
 import math
 from contextlib import suppress
@@ -89,8 +89,8 @@ class Search:
         return violated
 
     def outcome(self, solution: Solution, rule: Rule, **facts: object) -> Outcome:
-        billed = replace(solution, rounds=self.rounds, solve_s=self.solve_s, screen_s=self.screen_s)
-        return Outcome(billed, rule, {**facts, "solves": self.solves})
+        totalled = replace(solution, rounds=self.rounds, solve_s=self.solve_s, screen_s=self.screen_s)
+        return Outcome(totalled, rule, {**facts, "solves": self.solves})
 
 
 def allowance(risk: float, count: int) -> int:

@@ -37,8 +37,8 @@ class Tails:
 
     limit: Ints
     excess_pu: Floats  # (limit, points)
-    points_pu: Floats  # those with no power flow are cut short of it, but for the few that are spared
-    unreached: int  # how many were cut short
+    points_pu: Floats  # unless all can be spared, those with no power flow are moved towards the nominal
+    unreached: int  # how many points have no power flow, beyond those spared
 
     @classmethod
     def of(cls, flow: PowerFlow, points_pu: Floats, spared: int = 0, room_pu: Floats | float = 0.0) -> Tails:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from peco_opf.report.page import BLUE, PageTable, Section, plot_text
+from peco_opf.report.page import BLUE, Section, Table, plot_text
 from peco_opf.report.timeline import Simulation, over_time
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def commitment_sections(run: Simulation) -> list[Section]:
         "method's starts. The MILP estimates losses and margins, so the AC day can cost less than its bound."
     )
     figures = [_units_figure(run, used.iloc[:, -_MOST_UNITS:]), _starts_figure(run)]
-    return [Section("Commitment", text, figures, [PageTable(run.schedules, _COLUMNS)])]
+    return [Section("Commitment", text, figures, [Table(run.schedules, _COLUMNS)])]
 
 
 def _units_figure(run: Simulation, on: pd.DataFrame) -> Figure:

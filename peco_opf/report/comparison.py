@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from peco_opf.report.page import COLOURS, GREY, INK, RED, PageTable, Section, new_figure, plot_text
+from peco_opf.report.page import COLOURS, GREY, INK, RED, Section, Table, new_figure, plot_text
 from peco_opf.report.points import points_figure
 
 if TYPE_CHECKING:
@@ -67,9 +67,9 @@ def comparison_sections(
     """
     methods, swept = tables["methods"], tables["sweep"]
     solved, unsolved = methods[methods.status == "optimal"], methods[methods.status != "optimal"]
-    why = PageTable(unsolved, {**_METHOD, "reason": ("Why there is no dispatch", "")})
+    why = Table(unsolved, {**_METHOD, "reason": ("Why there is no dispatch", "")})
     violates = "A test point is violated if any limit is exceeded there, or if it has no power flow."
-    summary = Section("Methods", f"{violates} {caveat}", tables=[PageTable(methods, _COSTS), why])
+    summary = Section("Methods", f"{violates} {caveat}", tables=[Table(methods, _COSTS), why])
     if solved.empty:
         return [summary]
     lines = " Lines follow each method's knob; the large mark is the run in the table." * (not swept.empty)
@@ -88,7 +88,7 @@ def comparison_sections(
             "probability is the share of the training points near it. The scenario bound is on the joint "
             "risk, with a one in a million chance of being wrong.",
             [_by_probability(tables["outcomes"], solved.method)],
-            [PageTable(solved, _RISKS)],
+            [Table(solved, _RISKS)],
         ),
         *_violations(tables["violations_by_limit"], tables["violations_by_kind"], solved.method),
         Section(
@@ -169,7 +169,7 @@ def _equal_risk(premiums: pd.DataFrame) -> list[Section]:
         "The premium at each share of violated test points, interpolated along each method's line. "
         "Empty: outside the range of its runs. One column is at PECO's own risk."
     )
-    return [Section("At equal risk", text, tables=[PageTable(wide, {**_METHOD, **columns})])]
+    return [Section("At equal risk", text, tables=[Table(wide, {**_METHOD, **columns})])]
 
 
 def _by_probability(outcomes: pd.DataFrame, names: Sequence[str]) -> Figure:
@@ -195,7 +195,7 @@ def _violations(by_limit: pd.DataFrame, by_kind: pd.DataFrame, names: Sequence[s
         "Below, by kind, with the size of that kind's worst excess at those points."
     )
     figure = _heatmap(shown.to_numpy(), shown.columns, shown.index)
-    return [Section("Violations by limit", text, [figure], [PageTable(by_kind, _KINDS)])]
+    return [Section("Violations by limit", text, [figure], [Table(by_kind, _KINDS)])]
 
 
 def _heatmap(shares: np.ndarray, columns: Sequence[str], rows: Sequence[str]) -> Figure:

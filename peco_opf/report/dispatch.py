@@ -9,7 +9,7 @@ import pandas as pd
 
 from peco_opf.report.network import NetworkView
 from peco_opf.report.network_map import map_section
-from peco_opf.report.page import BLUE, INK, ORANGE, PageTable, Section, new_figure, plot_text
+from peco_opf.report.page import BLUE, INK, ORANGE, Section, Table, new_figure, plot_text
 from peco_opf.report.points import points_figure
 from peco_opf.report.security import security_sections
 
@@ -102,7 +102,7 @@ def dispatch_sections(
 
     def section(name: str, title: str, text: str, *figures: Figure) -> list[Section]:
         shown = len(rows.get(name, ()))
-        return [Section(title, text, figures, [PageTable(rows[name], _COLUMNS[name])])] if shown else []
+        return [Section(title, text, figures, [Table(rows[name], _COLUMNS[name])])] if shown else []
 
     binding = "A price is what one more unit of room would save."
     prices = "The cost of one more MW at each bus, and its voltage"
@@ -159,7 +159,7 @@ def check_sections(
     return [
         map_section(network, tables),
         *security_sections(network.for_people(tables["contingencies"]), security),
-        Section("Violations", text, tables=[PageTable(rows, _COLUMNS["violations"])]),
+        Section("Violations", text, tables=[Table(rows, _COLUMNS["violations"])]),
     ]
 
 

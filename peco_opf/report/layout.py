@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import shortest_path
 from peco_opf.arrays import Floats
 from peco_opf.grid.model import Grid
 
-_PLACED = 0.5  # with coordinates for a smaller share of the nodes, they are not used
+_LEAST_PLACED_SHARE = 0.5  # with coordinates for a smaller share of the nodes, they are not used
 _FEW_NODES = 600  # Kamada and Kawai's layout is the most legible, and takes minutes for thousands
 _PIVOTS, _SPRING_WORK = 50, 10**8  # the second is of steps times squared nodes, and takes some seconds
 
@@ -20,7 +20,7 @@ def places(grid: Grid) -> Floats:
     ends = grid.branches.from_node, grid.branches.to_node
     links = sparse.coo_array((np.ones(len(grid.branches)), ends), (size, size)).tocsr()
     links = ((links + links.T) > 0).astype(float)
-    if len(np.unique(xy[~np.isnan(xy[:, 0])], axis=0)) > max(_PLACED * size, 1):
+    if len(np.unique(xy[~np.isnan(xy[:, 0])], axis=0)) > max(_LEAST_PLACED_SHARE * size, 1):
         return _filled(xy, links)
     return _laid_out(links)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,6 @@ from peco_opf.arrays import Floats
 from peco_opf.report.layout import places
 from peco_opf.report.network import NetworkView, subject_of
 from peco_opf.report.page import GREEN, GREY, INK, ORANGE, PURPLE, RED, Section, amount, new_figure, plot_text
-
-if TYPE_CHECKING:
-    pass
 
 _LOADINGS = (  # from this percentage up: its name, colour and width
     (-np.inf, "under 60 % or unrated", "#c3cad2", 1.0),
@@ -34,11 +31,11 @@ _FIGURES = {  # on hover, where a table has them
     "contingency_loading_percent": "{:.1f} % of its emergency rating",
     "worst_contingency": "after {}",
 }
-_NUMBERED = 150  # with more buses than this, their numbers would hide the lines
+_MOST_NUMBERED_BUSES = 150  # with more buses than this, their numbers would hide the lines
 _MOST_NOTES = 8
 _HOVERS = {"mode": "markers", "hoverinfo": "text", "showlegend": False}
 _BUS_COLOURS = ("#e6dc5a", "#7fcdbb", "#1d91c0", "#253494")  # apart from the branches' orange and red
-_CARRIES = 0.01  # of the reserve: a unit with less is not marked
+_LEAST_RESERVE_SHARE = 0.01  # of the reserve: a unit with less is not marked
 
 Mark = tuple[Floats, str]  # a place, and what to say there
 
@@ -148,7 +145,7 @@ class _Map:
             self.figure.update_layout(
                 updatemenus=[{"type": "buttons", "buttons": buttons, "bgcolor": "#dfe4ea", **place}]
             )
-        if len(rows) <= _NUMBERED:
+        if len(rows) <= _MOST_NUMBERED_BUSES:
             gaps = ["\N{EN SPACE}" * (3 if self.notes[tuple(at)] else 1) for at in xy]  # clear of any mark
             numbers = [f"{gap}{id}" for gap, id in zip(gaps, rows.id, strict=True)]
             style = {"textposition": "top right", "textfont": {"size": 10}, "hoverinfo": "skip"}
@@ -181,7 +178,7 @@ class _Map:
                 f"{unit.element} {unit.id}: {amount(unit.reserve_up_mw)} MW of reserve up, "
                 f"{amount(unit.reserve_down_mw)} down",
             )
-            for unit in units[both_mw > _CARRIES * both_mw.sum()].itertuples()
+            for unit in units[both_mw > _LEAST_RESERVE_SHARE * both_mw.sum()].itertuples()
         ]
 
     def _limits(self, limits: Iterable[str], verb: str) -> list[Mark]:

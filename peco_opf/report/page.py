@@ -38,7 +38,7 @@ class Tile:
 
 
 @dataclass(frozen=True, eq=False)
-class PageTable:
+class Table:
     """The columns named in `columns`, each with its header and format: {"p_mw": ("P, MW", ",.1f")}."""
 
     rows: pd.DataFrame
@@ -67,7 +67,7 @@ class Section:
     title: str
     text: str = ""
     figures: Sequence[Figure] = field(default_factory=tuple)
-    tables: Sequence[PageTable] = field(default_factory=tuple)
+    tables: Sequence[Table] = field(default_factory=tuple)
 
 
 def plot_text(text: object) -> str:

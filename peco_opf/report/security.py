@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from peco_opf.errors import listing
-from peco_opf.report.page import BLUE, INK, RED, PageTable, Section, new_figure, plot_text
+from peco_opf.report.page import BLUE, INK, RED, Section, Table, new_figure, plot_text
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -37,14 +37,14 @@ def security_sections(table: pd.DataFrame, security: Mapping[str, Any] | None) -
         text += (
             f" Skipped, as they split an island or are out already: {listing(security['skipped'], most=20)}."
         )
-    why = PageTable(table.dropna(subset="reason"), {"contingency": ("Set aside", ""), "reason": ("Why", "")})
+    why = Table(table.dropna(subset="reason"), {"contingency": ("Set aside", ""), "reason": ("Why", "")})
     rated = table.dropna(subset="highest_loading_percent")
     return [
         Section(
             "Contingencies",
             text,
             [_loading_figure(rated)] if len(rated) else [],
-            [why, PageTable(table, _COLUMNS)],
+            [why, Table(table, _COLUMNS)],
         )
     ]
 

@@ -17,8 +17,8 @@ from peco_opf.report.page import (
     PURPLE,
     RED,
     YELLOW,
-    PageTable,
     Section,
+    Table,
     new_figure,
     plot_text,
 )
@@ -66,7 +66,7 @@ def simulation_sections(run: Simulation) -> list[Section]:
             "Methods",
             "Violated is the share of real outcomes that exceeded a limit; foreseen, that of the points. "
             "Certified dispatches hold at every probable point. Costs are means, and local optima.",
-            tables=[PageTable(run.methods.drop(columns=unused), _METHOD_COLUMNS)],
+            tables=[Table(run.methods.drop(columns=unused), _METHOD_COLUMNS)],
         ),
         *_unsolved(run),
     ]
@@ -110,7 +110,7 @@ def simulation_sections(run: Simulation) -> list[Section]:
 
 def _unsolved(run: Simulation) -> list[Section]:
     rows = run.unsolved.assign(time=run.local(run.unsolved.time).strftime("%Y-%m-%d\u00a0%H:%M"))
-    table = PageTable(rows, {name: (name.capitalize(), "") for name in rows.columns}, most=200)
+    table = Table(rows, {name: (name.capitalize(), "") for name in rows.columns}, most=200)
     return [Section("Not solved", f"Times are in {run.timezone}.", tables=[table])] if len(rows) else []
 
 

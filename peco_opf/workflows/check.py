@@ -114,27 +114,27 @@ def check(
     out = saved.model_dump(include={"branches_out", "generators_out"}) if study.commitment else {}
     with origin.blame() if out else nullcontext():
         interval = prepare(study, saved.time if study.history else None, **out)
-    problem, met = interval.problem, interval.points if points is None else study.read_points(points)
+    problem, checked = interval.problem, interval.points if points is None else study.read_points(points)
     with origin.blame():
         dispatch = saved.dispatch(problem, study.sites)
     warm_up(progress)
     own = Certificate.of(problem, dispatch, interval.points_pu, interval.probable.mask)
     with origin.blame():
-        if (doubt := _doubt(own)) and saved.case not in (None, problem.grid.name):
+        if (mismatch := _mismatch(own)) and saved.case not in (None, problem.grid.name):
             raise InputError(f"not a dispatch of this study: it is of {saved.case}, not {problem.grid.name}")
-    if doubt:
-        warn(f"{origin.name}: {doubt}; the study or the result has changed since the dispatch")
+    if mismatch:
+        warn(f"{origin.name}: {mismatch}; the study or the result has changed since the dispatch")
     warn_of_odd_voltages(problem.grid, own.farthest_vm_pu)
-    points_pu, found = met.mw / problem.grid.base_mva, own
+    points_pu, found = checked.mw / problem.grid.base_mva, own
     if points is not None:
-        found = Certificate.of(problem, dispatch, points_pu, interval.probable.contains(met.mw))
+        found = Certificate.of(problem, dispatch, points_pu, interval.probable.contains(checked.mw))
     found = found.swept(points_pu, np.arange(len(points_pu)), progress=progress)
     own = (
         found
         if points is None
         else own.swept(interval.points_pu, interval.probable.distinct, progress=progress)
     )
-    contingencies = contingency_table(found, met.rows, {})
+    contingencies = contingency_table(found, checked.rows, {})
     screen, probable = found.flow.screen(points_pu), found.probable
     return CheckResult(
         method=saved.method,
@@ -153,8 +153,8 @@ def check(
         insecure=int(found.sweep.insecure[1:].sum()) if found.sweep else None,
         security=security_facts(study, problem, contingencies, "broken"),
         contingencies=contingencies,
-        violations=violations(problem.limits, screen, met.rows),
-        outcomes=outcomes(found, met.rows),
+        violations=violations(problem.limits, screen, checked.rows),
+        outcomes=outcomes(found, checked.rows),
         _network=network_of(problem),
         _drawn=_for_the_map(study, found),
     )
@@ -174,7 +174,7 @@ def _for_the_map(study: Study, certificate: Certificate) -> dict[str, pd.DataFra
     return {name: pd.DataFrame(columns) for name, columns in tables.items()}
 
 
-def _doubt(certificate: Certificate) -> str | None:
+def _mismatch(certificate: Certificate) -> str | None:
     """What shows that the saved state is not the power flow at this study's nominal point, if anything."""
     flow = certificate.flow
     nominal = flow.states(flow.problem.nominal_pu[None])

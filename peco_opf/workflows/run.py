@@ -129,7 +129,7 @@ def certify(interval: Interval, entry: Entry, outcome: Outcome) -> tuple[Outcome
         warn(f"{what}: the cost had not settled, so a cheaper dispatch may exist")
     warn_of_odd_voltages(interval.problem.grid, certificate.farthest_vm_pu, f"the {entry.name}")
     problem, solution = interval.problem, outcome.solution
-    # A baseline pays for the reserve that its own rule holds. Where it is free, the points show what is used.
+    # A baseline that pays for reserve, or fixes it, keeps its own. Else it is what the probable points use.
     if entry.holds == "probable" or not (problem.reserve or outcome.fixed_reserve):
         reserve_pu = certificate.reserve_pu
         solution = replace(

@@ -15,7 +15,7 @@ from peco_opf.opf.margins.rules import critical
 from peco_opf.opf.powerflow.batch import PowerFlow
 
 _EVERY_CORNER_UP_TO = 10  # sites
-_CLIMBS = 2  # steps in a round from each limit's worst point to a worse neighbour
+_SEARCH_STEPS = 2  # of the local search in a round, each from a limit's worst point to a worse neighbour
 _MOST_NEIGHBOURS = 3000
 
 
@@ -51,7 +51,7 @@ class WholeBox:
     def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
         earlier_pu = kept.point_pu.clip(self.low_pu, self.high_pu)
         points_pu = np.vstack([earlier_pu, self._corners(flow), self.inside_pu])
-        for _ in range(_CLIMBS):
+        for _ in range(_SEARCH_STEPS):
             screen = flow.screen(points_pu)
             if not screen.solved.all():
                 break
@@ -75,7 +75,7 @@ class WholeBox:
             high = np.arange(2 ** varies.sum())[:, None] >> np.maximum(np.cumsum(varies) - 1, 0) & 1
             return np.where(high, self.high_pu, self.low_pu)
         response = Response.of(flow, float((self.high_pu - self.low_pu).max()))
-        corners_pu = self.worst_corners(response.sideways())
+        corners_pu = self.worst_corners(response.rise_by_direction())
         away_pu, limit = corners_pu - flow.problem.nominal_pu, np.arange(len(response.limits))
         near = [critical(flow, excess_pu) for excess_pu in response.excess_pu(limit, away_pu)]
         return np.unique(corners_pu[np.array(near)], axis=0)

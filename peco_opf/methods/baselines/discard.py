@@ -1,7 +1,7 @@
 """Sampling and discarding: hold every point but the dearest few (Campi and Garatti, 2011).
 
-Choosing them is combinatorial. Each solve gives a tangent of the cost, and the next choice is the one rated
-cheapest by the tangents at the best dispatch and at the later ones that were no better.
+Choosing them is combinatorial, so this is a local search. Each solve gives a first-order model of the cost, a
+`Tangent`. The next choice is the cheapest by the tangents that were found since the best dispatch.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from peco_opf.opf.margins.rules import EveryPoint
 from peco_opf.opf.problem import Problem, Solution, Unsolved
 
 _CHOICES = 6  # that one search solves, at most
-_PAYS = 2e-3  # of the premium over the deterministic cost: what a choice must promise to save
+_LEAST_SAVING = 2e-3  # of the premium over the deterministic cost: what a choice must promise to save
 
 
 def discard(task: Task, confidence: float | None = None) -> Outcome:
@@ -26,13 +26,13 @@ def discard(task: Task, confidence: float | None = None) -> Outcome:
     count = len(task.points_pu)
     allowed = allowance(task.risk, count) if confidence is None else _guaranteed(task, confidence)
     search = Search(task)
-    below, above = _Chooser(search, allowed), _Chooser(search, allowed)
+    below, above = _LocalSearch(search, allowed), _LocalSearch(search, allowed)
     below.begin_with_quantiles()
     above.begin_with_peco()
-    found = [chooser for chooser in (below, above) if chooser.improve()]
+    found = [each for each in (below, above) if each.improve()]
     if not found:
         raise below.failure
-    best = min(found, key=lambda chooser: chooser.cost_per_h)
+    best = min(found, key=lambda each: each.cost_per_h)
     assert best.start is not None and best.rule is not None
     facts = {"risk": task.risk, "allowed": allowed, "discarded": int(best.dropped.sum())}
     return search.outcome(best.start, best.rule, **facts)
@@ -53,8 +53,8 @@ def _guaranteed(task: Task, confidence: float) -> int:
     return allowed
 
 
-class _Chooser:
-    """One search. There are many local optima, so one comes from below the cost and one from above."""
+class _LocalSearch:
+    """Local optima are many, so one search starts from a lower bound on the cost and one from an upper."""
 
     def __init__(self, search: Search, allowed: int) -> None:
         self.search, self.task, self.allowed = search, search.task, allowed
@@ -70,17 +70,17 @@ class _Chooser:
         self.failure = Unsolved("failed", f"no dispatch was found that violates at most {allowed} points")
 
     def begin_with_quantiles(self) -> None:
-        """Sparing each limit its own points asks less than any choice does."""
+        """The lower bound: dropping each limit's own worst points asks less than any common choice does."""
         try:
             self.start = self.search.solve(AllBut(self.task.points_pu, self.allowed), self.start)
         except Unsolved as failure:
             self.failure = failure
             return
         self.dropped = self.search.violated(self.start)
-        self._learn(self.start)
+        self._add_tangent(self.start)
 
     def begin_with_peco(self) -> None:
-        """Dropping what PECO drops, the search is never dearer than it at the same risk."""
+        """The upper bound: drop what PECO drops, so that the result is never dearer at the same risk."""
         self._attempt(~np.isin(self.group, self.group[self.task.probable]))
 
     def improve(self) -> bool:
@@ -105,9 +105,9 @@ class _Chooser:
             if violated.sum() <= self.allowed:
                 # Which points are worst depends on the dispatch, so earlier tangents would now mislead.
                 self.rule, self.cost_per_h, self.tangents = rule, solution.cost_per_h, []
-        self._learn(solution)
+        self._add_tangent(solution)
 
-    def _learn(self, solution: Solution) -> None:
+    def _add_tangent(self, solution: Solution) -> None:
         problem = self.task.problem
         price, point = np.zeros(len(problem.limits)), np.zeros(len(problem.limits), np.int64)
         for binding in solution.binding:
@@ -129,7 +129,7 @@ class _Chooser:
         least, enough = self.task.deterministic.cost_per_h, np.inf
         costs = [max(least, *(tangent.cost(choice) for tangent in self.tangents)) for choice in choices]
         if self.rule is not None:
-            enough = self.cost_per_h - max(_PAYS * (self.cost_per_h - least), 1e-6 * abs(least))
+            enough = self.cost_per_h - max(_LEAST_SAVING * (self.cost_per_h - least), 1e-6 * abs(least))
         return choices[int(np.argmin(costs))] if min(costs, default=np.inf) < enough else None
 
 

@@ -36,7 +36,7 @@ class _Trial:
     violated: int
 
 
-class _Beaten(Exception):
+class _CannotBeCheapest(Exception):
     """These margins are still too narrow, and already dearer than a dispatch that met the risk."""
 
 
@@ -44,7 +44,7 @@ def joint(task: Task, margins: str = "both") -> Outcome:
     """`margins` is "gaussian", "quantile" or "both"."""
     tuner = _Tuner(task)
     for kind in ("quantile", "gaussian") if margins == "both" else (margins,):
-        with suppress(_Beaten):
+        with suppress(_CannotBeCheapest):
             tuner.tune(kind)
     if (best := tuner.cheapest()) is None:
         raise tuner.why_not()
@@ -65,8 +65,9 @@ def tune(
 ) -> None:
     """Try factors in [0, most] until one just meets the risk. `risk_at` gives None for no dispatch.
 
-    This is bisection, but for its steps: the joint risk's own normal factor is nearly linear in each limit's,
-    so a secant needs three or four solves where halving needs ten. `snap` rounds to a factor that matters.
+    Secant steps inside a bisection bracket. As a normal quantile the joint risk is nearly linear in the
+    factor, so this takes three or four solves where halving takes ten. `snap` rounds to a factor that can
+    give another dispatch.
     """
     low, high, factor, slope = -math.inf, most, snap(first), 1.0
     last: tuple[float, float] | None = None
@@ -130,7 +131,7 @@ class _Tuner:
         self.trials.append(_Trial(margins, factor, rule, solution, violated))
         best = self.cheapest()
         if violated > self.allowed and best and best.solution.cost_per_h < solution.cost_per_h:
-            raise _Beaten
+            raise _CannotBeCheapest
         return violated / self.count
 
     def cheapest(self, margins: str | None = None) -> _Trial | None:

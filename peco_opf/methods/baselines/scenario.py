@@ -36,10 +36,10 @@ def reproducing_points(task: Task, outcome: Outcome) -> Ints | None:
     """
     if outcome.rule is None or outcome.secure:
         return None
-    noting = _Noting(outcome.rule)
+    recording = _RecordingRule(outcome.rule)
     try:
-        solve(task.problem, noting, task.deterministic)
-        rows = np.array(sorted(noting.rows), np.int64)
+        solve(task.problem, recording, task.deterministic)
+        rows = np.array(sorted(recording.rows), np.int64)
         again = solve(task.problem, EveryPoint(task.points_pu, rows, outer_first=False), task.deterministic)
     except Unsolved:
         return None
@@ -52,7 +52,7 @@ def _same(problem: Problem, one: Solution, other: Solution) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _Noting:
+class _RecordingRule:
     """A rule, and the points that it has cut."""
 
     rule: Rule

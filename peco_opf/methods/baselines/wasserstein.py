@@ -17,9 +17,9 @@ from peco_opf.opf.margins.rules import critical
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Solution
 
-_HALVINGS = 20
+_SPLITS = 20  # of the points into halves, to choose the radius
 _RELIABILITY = 0.9  # the share of held-out CVaRs that the chosen radius covers
-_OUTSIDE = 0.01  # of the margin: an earlier point that is this much worse than the worst is out of the set
+_STALE_ABOVE = 0.01  # of the margin: an earlier cut this far above the new one asks too much, and is dropped
 
 
 def wasserstein(task: Task, radius_mw: float | None = None, norm: int = 2) -> Outcome:
@@ -81,16 +81,16 @@ class WorstTail:
         move_pu = self.transport_pu(rise)
         excess_pu = np.full(len(problem.limits), -np.inf)
         excess_pu[tails.limit] = (weights * values_pu).sum(axis=1) + (rise * move_pu).sum(axis=1)
-        weights *= (rise @ away_pu.T > 0) + 1e-9  # a flow's tail can have both directions: take the worst's
+        weights *= (rise @ away_pu.T > 0) + 1e-9  # where a flow reverses, only the worst point's direction
         worst_pu = weights @ tails.points_pu / weights.sum(axis=1, keepdims=True) + move_pu
         near = critical(flow, excess_pu)[tails.limit]
         new = Pairs.of(tails.limit[near], point_ids(worst_pu[near]), worst_pu[near])
         pairs = kept[(kept.point < 0) & np.isin(kept.limit, new.limit)] | new
-        cuts = _levelled(flow, linearise(flow, pairs), new, excess_pu)
+        cuts = _shifted_to(flow, linearise(flow, pairs), new, excess_pu)
         return replace(cuts, unreached=tails.unreached)
 
 
-def _levelled(flow: PowerFlow, cuts: Cuts, new: Pairs, excess_pu: Floats) -> Cuts:
+def _shifted_to(flow: PowerFlow, cuts: Cuts, new: Pairs, excess_pu: Floats) -> Cuts:
     """Shift each limit's cuts together until its new one has the rule's excess, and the others no more."""
     limits, limit, own_pu = flow.problem.limits, cuts.pairs.limit, cuts.excess_pu(flow.problem)
     is_new, new_pu = np.isin(cuts.pairs.key, new.key), np.zeros(len(limits))
@@ -98,7 +98,7 @@ def _levelled(flow: PowerFlow, cuts: Cuts, new: Pairs, excess_pu: Floats) -> Cut
     above_pu = own_pu - new_pu[limit]
     shift_pu = excess_pu[limit] + np.minimum(above_pu, 0.0) - own_pu
     margin_pu = cuts.margin_pu + shift_pu * outward(limits, limit, cuts.nominal_pu + cuts.margin_pu)
-    return replace(cuts, margin_pu=margin_pu)[above_pu <= _OUTSIDE * np.abs(cuts.margin_pu)]
+    return replace(cuts, margin_pu=margin_pu)[above_pu <= _STALE_ABOVE * np.abs(cuts.margin_pu)]
 
 
 def _cross_validated_radius(task: Task, rule: WorstTail, solution: Solution) -> float:
@@ -113,7 +113,7 @@ def _cross_validated_radius(task: Task, rule: WorstTail, solution: Solution) -> 
     excess_pu, dual_norm = excess_pu[dual_norm > 1e-6], dual_norm[dual_norm > 1e-6]
     if count < 2 or not len(dual_norm):
         return 0.0
-    halves = (held_out(count, task.day, 0.5, seed) for seed in range(_HALVINGS))
+    halves = (held_out(count, task.day, 0.5, seed) for seed in range(_SPLITS))
     short_pu = [cvar(excess_pu[:, half], rule.risk) - cvar(excess_pu[:, ~half], rule.risk) for half in halves]
     return rule.risk * float(np.quantile(np.abs(short_pu) / dual_norm, 2 * _RELIABILITY - 1))
 

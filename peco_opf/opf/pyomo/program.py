@@ -16,7 +16,7 @@ from peco_opf.opf.pyomo import model as formulation
 from peco_opf.opf.pyomo.constraints import Constraints, add_constraints, worst_excesses
 
 _EMBED_ABOVE_PU = 2e-6  # far inside a violation, so that the cost is that of the DEP on every point
-_IDLE = 1e-6  # of participation
+_LEAST_PARTICIPATION = 1e-6
 _LEAST_PRICE = 1e-6  # of the cost, per pu; a slack limit keeps a smaller multiplier from the barrier
 
 
@@ -35,9 +35,8 @@ def ac_program(problem: Problem, start: Dispatch, constraints: Constraints | Non
     def screen(model: pyo.ConcreteModel, points_pu: Floats) -> Violations:
         flow = PowerFlow(problem, dispatch_of(model))
         found = flow.screen(points_pu)
-        if (
-            problem.reserve is not None
-        ):  # a point may hold every limit and yet need reserve that is not paid for
+        # A point may hold every limit and yet need reserve that is not paid for.
+        if problem.reserve is not None:
             held_pu = [each.value for each in model.extreme.values()]
             beyond_pu = np.nan_to_num(np.hstack([found.imbalance_pu, -found.imbalance_pu]) - held_pu)
             limit = np.where(beyond_pu.max(axis=1) > found.excess_pu, beyond_pu.argmax(axis=1), found.limit)
@@ -98,7 +97,7 @@ def _binding(problem: Problem, dep: Dep, dispatch: Dispatch) -> tuple[Binding, .
     prices = np.array([list(_limit_prices(problem, state)) for state in states.values()])
     # A unit that takes no part meets its limit at every point alike, and no one point is the cause.
     rows = limits.rows(Kind.P)
-    idle = rows[dispatch.participation[limits.element[rows]] < _IDLE]
+    idle = rows[dispatch.participation[limits.element[rows]] < _LEAST_PARTICIPATION]
     prices[0, idle] = prices[:, idle].sum(axis=0)
     prices[1:, idle] = 0.0
     found = np.argwhere(prices > _LEAST_PRICE * max(abs(dep.cost), 1.0)).tolist()
@@ -150,10 +149,8 @@ def _limit_prices(problem: Problem, state: pyo.Block) -> Iterator[float]:
                 multiplier = of_row(state.q_limit, k)
             case Kind.VOLTAGE:
                 multiplier = of_bounds(state.vm[k])
-            case Kind.FLOW:
-                multiplier = (
-                    of_row(state.flow_limit, k) * 2 / (bound_pu or 1)
-                )  # the row bounds (flow / rate)^2
+            case Kind.FLOW:  # the row bounds (flow / rate)^2
+                multiplier = of_row(state.flow_limit, k) * 2 / (bound_pu or 1)
             case Kind.ANGLE:
                 multiplier = of_row(state.angle_limit, k)
         yield float(-sign * multiplier)

@@ -68,7 +68,7 @@ def compare(
     require_able(study, chosen.values())
     values = knob_values(chosen, sweep)
     peco = holding("probable", chosen)
-    stage = _Narrator(progress)
+    stage = _ProgressByMethod(progress)
     warm_up(progress)
     training, test, how = split(study, at, test_points, test_share, seed)
     out = out_at(study, at, chosen[peco or next(iter(chosen))], None, progress)
@@ -121,7 +121,7 @@ _WHOLE = dict.fromkeys(("no_power_flow", "likeliest_violated_point", "scenario_s
 
 
 @dataclass
-class _Narrator:
+class _ProgressByMethod:
     """Progress that says which method it is about."""
 
     progress: Progress | None
@@ -141,7 +141,7 @@ def _run_all(
     methods: Mapping[str, Entry],
     choosing_s: float,
     shared_s: float,
-    stage: _Narrator,
+    stage: _ProgressByMethod,
 ) -> dict[str, Run]:
     """Each method's time includes the deterministic OPF, and PECO's the choice of the probable points too."""
     # Methods may set different contingencies aside, and then their costs have no order.

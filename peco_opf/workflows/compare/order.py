@@ -1,4 +1,4 @@
-"""Costs order as the feasible sets do. Where a local optimum inverts that, solve again from the other."""
+"""A method that asks less should cost no more. Where a local optimum inverts that, it is solved again."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +10,7 @@ from peco_opf.opf.problem import Progress
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.run import Run, judged, run_method, timed
 
-_NOISE = 5e-6  # of the cost: the rounds stop at about this, and the order is promised within twice it
+_TOLERANCE = 5e-6  # of the cost: the rounds stop at about this, and the order is promised within twice it
 
 
 def in_order(
@@ -33,11 +33,11 @@ def _cost(run: Run) -> float:
 
 
 def _dearer(run: Run, other: Run) -> bool:
-    return _cost(run) > _cost(other) + _NOISE * abs(_cost(other))
+    return _cost(run) > _cost(other) + _TOLERANCE * abs(_cost(other))
 
 
 def _again(interval: Interval, method: Entry, run: Run, rival: Run) -> Run:
-    """The better of the run and a second one from the rival's dispatch; or else that dispatch itself."""
+    """The cheaper of the run and one started from the rival's dispatch; or that itself, where it will do."""
     assert rival.outcome is not None
     name, start = run.result.method, rival.outcome.solution
     if method.holds == "nominal":

@@ -72,7 +72,7 @@ def sweep_table(
 def _rows(
     judge: Judge, method: Entry, run: Run, values: Sequence[float], enter: Progress
 ) -> Iterator[dict[str, Any]]:
-    """The compared run is one of the rows. The others start where it did, so that none inherits its luck."""
+    """The compared run is one of the rows. The others start afresh, so as not to share its local optimum."""
     interval, name, knob = judge.interval, run.result.method, str(method.swept)
     own = {"coverage": interval.coverage, "risk": interval.risk, **interval.study.knobs(method)}[knob]
     for value in sorted({own, *values}):

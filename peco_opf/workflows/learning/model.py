@@ -25,7 +25,7 @@ _KIND = "peco-opf model"
 _LABEL_SETTINGS = {"alpha", "coverage", "eta_mw", "eta_sd", "eta_rule", "scaled", "kernel"}
 
 
-class TrainedSite(Record):
+class Site(Record):
     name: str
     bus: int
     capacity_mw: float
@@ -40,7 +40,7 @@ class Model(Record):
     format: Literal[1] = 1
     kind: Literal["peco-opf model"] = "peco-opf model"
     case: str
-    sites: tuple[TrainedSite, ...]
+    sites: tuple[Site, ...]
     settings: dict[str, bool | int | float | str | None]  # those that bear on the size of an SDDS
     first_day: date
     last_day: date
@@ -143,8 +143,8 @@ def _difference(model: Model, study: Study) -> str | None:
     return None
 
 
-def _sites(study: Study) -> tuple[TrainedSite, ...]:
-    return tuple(TrainedSite(name=s.name, bus=s.bus or 0, capacity_mw=s.capacity_mw) for s in study.sites)
+def _sites(study: Study) -> tuple[Site, ...]:
+    return tuple(Site(name=s.name, bus=s.bus or 0, capacity_mw=s.capacity_mw) for s in study.sites)
 
 
 def _settings(study: Study) -> dict[str, Any]:

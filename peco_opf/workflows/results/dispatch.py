@@ -73,9 +73,8 @@ class DispatchResult(OpfResult):
         """The cost, with that of reserve, over the deterministic dispatch's, as a fraction of it."""
         if self.cost is None or not self.deterministic_cost:
             return None
-        return (self.cost + (self.reserve_cost or 0.0) - self.deterministic_cost) / abs(
-            self.deterministic_cost
-        )
+        extra = self.cost + (self.reserve_cost or 0.0) - self.deterministic_cost
+        return extra / abs(self.deterministic_cost)
 
     def _page(self) -> str:
         word, sentence = verdict(self)

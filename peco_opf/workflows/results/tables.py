@@ -264,7 +264,7 @@ def branch_columns(grid: Grid, dispatch: Dispatch, certificate: Certificate | No
 
 
 def _binding(problem: Problem, solution: Solution, point_ids: Ints) -> pd.DataFrame:
-    """First the limits that make the premium; last the generators that merely run at an end of range."""
+    """First the limits that bind at a point or after a contingency; last the units' nominal P limits."""
     limits = problem.limits
     row_of: dict[str, int] = {}
     price_per_pu: defaultdict[tuple[int, int, int], float] = defaultdict(float)
