@@ -31,6 +31,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def listing(items: Iterable[object], between: str = ", ", most: int = 12) -> str:
-    """Items for a message: the first few, and how many more there are."""
-    words = list(map(str, items))
+    """Items for a message: the first few, each once, and how many more there are."""
+    words = list(dict.fromkeys(map(str, items)))
     return between.join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

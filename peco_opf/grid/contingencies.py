@@ -21,6 +21,7 @@ class Contingency:
     branches: Ints
     generators: Ints
     nodes: Ints  # cut off, with their loads and sites
+    share: float = 1.0  # of the branches; less where one of several parallel circuits is lost
 
 
 class Topology:
@@ -50,6 +51,12 @@ class Topology:
             np.union1d(generators, np.flatnonzero(lost)),
             np.flatnonzero(dead),
         )
+
+    def one_circuit(self, name: str, branches: Ints, generators: Ints) -> Contingency:
+        """The same, but a branch of several parallel circuits loses only one."""
+        if len(branches) == 1 and (circuits := self.grid.branches.circuits[branches[0]]) > 1:
+            return Contingency(name, branches, generators, branches[:0], 1 / circuits)
+        return self.contingency(name, branches, generators)
 
     def _cut_off(self, branches: Ints) -> Bools:
         grid, closed, size = self.grid, self._closed.copy(), len(self.grid.nodes)

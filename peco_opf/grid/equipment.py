@@ -3,7 +3,14 @@
 import re
 
 from peco_opf.errors import InputError
-from peco_opf.grid.model import Equipment, Grid, RowKey
+from peco_opf.grid.model import Equipment, Grid, Passive, RowKey
+
+_WHY_NOT: dict[Passive, str] = {
+    "fixed": "is not dispatched, and only branches and dispatched units can be named",
+    "site": "stands for a site, and only branches and dispatched units can be named",
+    "coupler": "has no impedance, so its buses are one node; give it a z_ohm above 0 to make it a branch",
+    "switch": "is no branch: it is open, or it belongs to a line or transformer, which can be named instead",
+}
 
 
 def parse_id(given: int | str, default_element: str) -> RowKey:
@@ -14,19 +21,34 @@ def parse_id(given: int | str, default_element: str) -> RowKey:
     return match[1] or default_element, int(match[2])
 
 
-def find(grid: Grid, given: int | str, element: str) -> RowKey:
-    """The key of equipment that the grid has, in service or not.
+def find(grid: Grid, given: int | str, element: str, place: str = "") -> RowKey:
+    """The key of equipment that the grid has, in service or not. An error begins with the `place`.
 
     A bare number is of this `element`. "branch" and "generator" also confine the search to their table.
     """
+    try:
+        return _find(grid, given, element)
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def _find(grid: Grid, given: int | str, element: str) -> RowKey:
     by_family: dict[str, list[Equipment]] = {"branch": [grid.branches], "generator": [grid.generators]}
     tables = by_family.get(element, [grid.branches, grid.generators])
     key = parse_id(given, element)
     if key in grid.out_of_service or any(key in table.rows_of for table in tables):
         return key
     if element == "gen" and "generator" in grid.generators.element:
-        return find(grid, given, "generator")
-    raise InputError(f"{grid.name} has no {key[0]} {key[1]}; it has {_contents(tables, key[0])}")
+        return _find(grid, given, "generator")
+    named = f"{key[0]} {key[1]}"
+    for family, (table,) in by_family.items():
+        if key in table.rows_of:
+            raise InputError(f"{named} of {grid.name} counts as a {family}, not as a {element}")
+    if key in grid.facts.passive:
+        raise InputError(f"{named} of {grid.name} {_WHY_NOT[grid.facts.passive[key]]}")
+    if key[0] in ("bus", "load", "shunt") and not any(each == key[0] for each, _ in grid.facts.passive):
+        raise InputError(f"{named}: only branches and dispatched units can be named")
+    raise InputError(f"{grid.name} has no {named}; it has {_contents(tables, key[0])}")
 
 
 def _contents(tables: list[Equipment], wanted: str) -> str:

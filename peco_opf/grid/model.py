@@ -20,6 +20,7 @@ from peco_opf.arrays import Bools, Complexes, Floats, Ints
 Texts = NDArray[np.str_]
 BranchLimit = Literal["mva", "current"]
 RowKey = tuple[str, int]  # the `element` and `id` of a generator or a branch
+Passive = Literal["fixed", "site", "coupler", "switch"]  # a coupler is a closed switch that fuses two buses
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,7 @@ class Branches(Equipment):
     y_ft_pu: Complexes
     y_tf_pu: Complexes
     y_tt_pu: Complexes
+    circuits: Floats  # how many like circuits in parallel the row stands for
     tap_ratio: Floats  # 1 for a line
     shift_rad: Floats  # by which the to end lags
     rate_from_pu: Floats  # of |S| or of |I|, by `Grid.branch_limit`
@@ -170,7 +172,8 @@ class CaseFacts:
     start_cost: Mapping[RowKey, float] = field(default_factory=dict)  # of one start
     stop_cost: Mapping[RowKey, float] = field(default_factory=dict)
     fuel: Mapping[RowKey, str] = field(default_factory=dict)  # or else the kind of unit
-    # The emergency rating over the normal one, at least 1. Only for branches that have both.
+    passive: Mapping[RowKey, Passive] = field(default_factory=dict)  # equipment that has no row, and why
+    # The emergency rating over the normal one. Only for branches that have both.
     emergency_factor: Mapping[RowKey, float] = field(default_factory=dict)
     # By bus: (min, max) after a contingency, NaN for the side that is not given.
     emergency_vm_pu: Mapping[int, tuple[float, float]] = field(default_factory=dict)

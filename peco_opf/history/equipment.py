@@ -1,7 +1,14 @@
-"""Small tables with a row for each piece of equipment: offers of reserve, minimum times, contingencies."""
+"""Small tables with a row for each piece of equipment: offers of reserve, minimum times, contingencies.
+
+Unlike a time series, each row and cell of these decides something. So no row is taken for a footer, only an
+empty cell is a missing value, and a cell that is not understood is an error.
+"""
 
 from __future__ import annotations
 
+import re
+import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,14 +16,20 @@ import numpy as np
 
 from peco_opf.arrays import Floats
 from peco_opf.errors import InputError, listing, suggestion, warn
-from peco_opf.history.outages import cell_text, read_id
+from peco_opf.history.tables.cells import kind_of, quoted
 from peco_opf.history.tables.names import plain
 from peco_opf.history.tables.numbers import read_numbers
 from peco_opf.history.tables.options import DataFile
 from peco_opf.history.tables.sources import read_table
 from peco_opf.history.tables.table import Table
 
-_TRUTH = {"true": 1.0, "yes": 1.0, "1": 1.0, "false": 0.0, "no": 0.0, "0": 0.0, "": np.nan}
+# A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
+# A spreadsheet may add zeros, but 1,000 may be one or a thousand.
+_ID = re.compile(r"(?:(?P<table>[a-z][a-z_]*(?:3w)?) ?)?(?P<number>[0-9]{1,9})(?:[.,](?!000$)0*)?")
+_FLAGS = ("must_run",)  # the columns of yes and no
+_YES = re.compile(r"true|yes|y|wahr|vrai|1([.,]0*)?")
+_NO = re.compile(r"false|no|n|falsch|faux|0([.,]0*)?|n/?a|-")  # what need not run, does not
+_NO_NAME = re.compile(r"[\W_]*|#(n/a|nv|[\w/]+[!?])")  # a ditto mark, or a spreadsheet's error
 
 
 @dataclass(frozen=True)
@@ -28,54 +41,107 @@ class UnitRow:
 
 def read_unit_rows(file: DataFile, role: str, columns: Sequence[str]) -> list[UnitRow]:
     """The rows of a table that has the column `id` and any of `columns`, which hold numbers of 0 or more."""
-    table = read_table(file, role, ("id", *columns))
-    known = {plain(name): name for name in ("id", *columns)}
-    names = [known.get(plain(header)) for header in table.headers]
-    for header in (header for header, name in zip(table.headers, names, strict=True) if header and not name):
-        warn(f"{table.name}: the column {header!r} is not used{suggestion(header, columns)}")
-    used = [name for name in names if name]
-    if "id" not in used or len(used) < 2 or len(set(used)) < len(used):
-        raise InputError(f"{table.name}: {role} need the column id and any of {listing(columns)}, each once")
-    values = {name: _numbers(table, names.index(name), file) for name in used if name != "id"}
-    for name, numbers in values.items():
-        if (numbers < 0).any():
-            raise table.fault(int((numbers < 0).argmax()), names.index(name), "must not be negative")
+    table, at = _open(file, role, ("id",), columns)
+    ids = read_ids(table, at.pop("id"))
+    values = {
+        name: _flags(table, column) if name in _FLAGS else _amounts(table, column, file.decimal)
+        for name, column in at.items()
+    }
     return [
         UnitRow(
-            read_id(table, row, names.index("id")),
+            id,
             {name: float(numbers[row]) for name, numbers in values.items() if not np.isnan(numbers[row])},
             table.place(row),
         )
-        for row in range(len(table))
+        for row, id in enumerate(ids)
     ]
-
-
-def _numbers(table: Table, column: int, file: DataFile) -> Floats:
-    """A column of numbers; or of yes and no, as 1 and 0."""
-    words = [cell_text(table, row, column).lower() for row in range(len(table))]
-    if plain(table.headers[column]) == plain("must_run") and set(words) <= set(_TRUTH):
-        return np.array([_TRUTH[word] for word in words])
-    return read_numbers(table, column, file.decimal)
 
 
 def read_contingency_rows(file: DataFile) -> list[tuple[str, str, int | str, str]]:
     """Each row's name, element and id, and its place for messages. Rows of one name are lost together."""
-    columns = "name", "element", "id"
-    table = read_table(file, "contingencies", columns)
-    headers = [plain(header) for header in table.headers]
-    if any(headers.count(column) != 1 for column in columns):
-        raise InputError(f"{table.name}: contingencies need the columns {listing(columns)}, each once")
-    for header in (header for header in table.headers if header and plain(header) not in columns):
-        warn(f"{table.name}: the column {header!r} is not used")
-    name, element, number = map(headers.index, columns)
-    for row in (row for row in range(len(table)) if not cell_text(table, row, name)):
-        raise table.fault(row, name, "is empty, and each row needs its contingency's name")
-    return [
-        (
-            cell_text(table, row, name),
-            cell_text(table, row, element).lower(),
-            read_id(table, row, number),
-            table.place(row),
-        )
-        for row in range(len(table))
-    ]
+    table, at = _open(file, "contingencies", ("name", "element", "id"))
+    names, ids = _names(table, at["name"]), read_ids(table, at["id"])
+    elements = list(map(name_key, table.texts(at["element"])))
+    for row, (element, id) in enumerate(zip(elements, ids, strict=True)):
+        if isinstance(id, int) and not element[:1].isalpha():
+            raise table.bad_cell(row, at["element"], "is no element, such as branch or generator")
+    return list(zip(names, elements, ids, map(table.place, range(len(table))), strict=True))
+
+
+def read_ids(table: Table, column: int) -> list[int | str]:
+    """Cells that name equipment: a row of the case, or an element and its index."""
+    ids: list[int | str] = []
+    for row, cell in enumerate(table.texts(column)):
+        match = _ID.fullmatch(name_key(cell))
+        if match is None:
+            raise table.bad_cell(row, column, 'is not an id, such as 3 or "line 3"')
+        ids.append(f"{match['table']} {match['number']}" if match["table"] else int(match["number"]))
+    return ids
+
+
+def name_key(name: str) -> str:
+    """What the spellings of one name share, whatever their case, spaces, dashes and invisible characters."""
+    if not name.isascii():
+        kinds = ((letter, unicodedata.category(letter)) for letter in unicodedata.normalize("NFKC", name))
+        name = "".join("-" if kind == "Pd" else letter for letter, kind in kinds if kind != "Cf")
+    return " ".join(name.casefold().split())
+
+
+def _open(
+    file: DataFile, role: str, required: Sequence[str], optional: Sequence[str] = ()
+) -> tuple[Table, dict[str, int]]:
+    """The table, and where it has each of these columns."""
+    known = {plain(name): name for name in (*required, *optional)}
+    table = read_table(file, role, list(known.values()), strict=True)
+    names = [known.get(plain(header)) for header in table.headers]
+    at = {name: column for column, name in enumerate(names) if name}
+    absent = [name for name in known.values() if name not in at]
+    unused = [header for header, name in zip(table.headers, names, strict=True) if header and not name]
+    hints = {header: suggestion(header, absent) for header in unused}
+    others = listing(
+        (quoted(header) + hints[header] for header in sorted(unused, key=hints.__getitem__, reverse=True)),
+        most=6,
+    )
+    if set(required) & set(absent) or len(at) < 2 or len(at) < len(list(filter(None, names))):
+        needed = listing(required) + (f" and any of {listing(optional)}" if optional else "")
+        found = f"; it also has {others}" if others else ""
+        raise InputError(f"{table.name}: {role} need the columns {needed}, each once{found}")
+    if unused:
+        warn(f"{table.name}: columns that are not used: {others}")
+    return table, at
+
+
+def _amounts(table: Table, column: int, decimal: str | None) -> Floats:
+    """Numbers of 0 or more, and NaN for an empty cell."""
+    cells = table.texts(column)
+    for row, cell in enumerate(cells):
+        if cell and kind_of(cell) != "number":
+            raise table.bad_cell(row, column, "is not a number; give one, or empty the cell for the default")
+    values = read_numbers(table, column, decimal)
+    if (negative := ~(values >= 0) & (np.array(cells) != "")).any():  # a code such as -999 comes as NaN
+        raise table.bad_cell(int(negative.argmax()), column, "must not be negative")
+    return values
+
+
+def _flags(table: Table, column: int) -> Floats:
+    """Yes as 1, no as 0, and NaN for an empty cell."""
+    words = list(map(name_key, table.texts(column)))
+    for row, word in enumerate(words):
+        if word and not (_YES.fullmatch(word) or _NO.fullmatch(word)):
+            raise table.bad_cell(row, column, "is neither true nor false")
+    return np.array([bool(_YES.fullmatch(word)) if word else np.nan for word in words], float)
+
+
+def _names(table: Table, column: int) -> list[str]:
+    """Each row's name, in one spelling for all the rows that share it."""
+    cells = table.texts(column)
+    keys = list(map(name_key, cells))
+    spellings = defaultdict[str, dict[str, None]](dict)
+    for row, (key, cell) in enumerate(zip(keys, cells, strict=True)):
+        if _NO_NAME.fullmatch(key):
+            raise table.bad_cell(row, column, "is no name, and each row needs its contingency's")
+        spellings[key][cell] = None
+    if joined := [" = ".join(map(quoted, each)) for each in spellings.values() if len(each) > 1]:
+        warn(f"{table.name}: names that are spelt in several ways are read as one: {listing(joined, most=6)}")
+    chosen = {key: min(each, key=lambda cell: len(cell.encode())) for key, each in spellings.items()}
+    return [chosen[key] for key in keys]

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from peco_opf.arrays import Bools, Ints
 from peco_opf.errors import InputError, suggestion, warn
+from peco_opf.history.equipment import read_ids
 from peco_opf.history.series.clock import NO_TIME, to_timestamp
 from peco_opf.history.series.dates import DAY, HOUR, Readings, read_dates
 from peco_opf.history.series.timeline import column_timeline
@@ -28,8 +29,6 @@ _ELEMENTS: dict[str, Literal["branch", "generator"]] = {
     "generator": "generator",
     "gen": "generator",
 }
-# A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
-_ID = re.compile(r"(?:(?P<table>[a-z][a-z_0-9]*) +)?(?P<number>[0-9]{1,9})(?:[.,]0*)?")
 
 
 @dataclass(frozen=True)
@@ -50,35 +49,22 @@ class Outage:
 def read_outages(source: Source, timezone: str | None = None) -> tuple[Outage, ...]:
     """The outages in a table with the columns element, id, from and to."""
     file = data_file(source, timezone=timezone)
-    table = read_table(file, "outages", _COLUMNS)
+    table = read_table(file, "outages", _COLUMNS, strict=True)
     element, number, start, end = (_column(table, name) for name in _COLUMNS)
     if not len(table):
         return ()
     starts, ends = _periods(table, start, end, file)
     outages = []
-    for row in range(len(table)):
-        kind = _ELEMENTS.get(plain(text := cell_text(table, row, element)))
+    for row, (text, label) in enumerate(zip(table.texts(element), read_ids(table, number), strict=True)):
+        kind = _ELEMENTS.get(plain(text))
         if kind is None:
-            raise table.fault(row, element, f"is not 'branch' or 'generator'{suggestion(text, _ELEMENTS)}")
-        label = read_id(table, row, number)
+            raise table.bad_cell(row, element, f"is not 'branch' or 'generator'{suggestion(text, _ELEMENTS)}")
         if ends[row] <= starts[row]:
-            raise table.fault(row, end, "is not after the start of the outage")
+            raise table.bad_cell(row, end, "is not after the start of the outage")
         outages.append(
             Outage(kind, label, to_timestamp(starts[row]), to_timestamp(ends[row]), table.place(row))
         )
     return tuple(outages)
-
-
-def cell_text(table: Table, row: int, column: int) -> str:
-    return as_text(table.columns[column][row : row + 1])[0].as_py()
-
-
-def read_id(table: Table, row: int, column: int) -> int | str:
-    """A cell that names equipment: a row of the case, or an element and its index."""
-    match = _ID.fullmatch(cell_text(table, row, column).lower())
-    if match is None:
-        raise table.fault(row, column, "is not the number of an element")
-    return f"{match['table']} {match['number']}" if match["table"] else int(match["number"])
 
 
 def _column(table: Table, name: str) -> int:

@@ -34,9 +34,8 @@ def security_sections(table: pd.DataFrame, security: Mapping[str, Any] | None) -
         return []
     text = f"An AC power flow after each, at each point; the worst first. Loading is of {security['rating']}."
     if security["skipped"]:
-        text += (
-            f" Skipped, as they split an island or are out already: {listing(security['skipped'], most=20)}."
-        )
+        text += " Skipped, as they split an island, are out already or are of a kind that is not swept: "
+        text += f"{listing(security['skipped'], most=20)}."
     why = Table(table.dropna(subset="reason"), {"contingency": ("Set aside", ""), "reason": ("Why", "")})
     rated = table.dropna(subset="highest_loading_percent")
     return [

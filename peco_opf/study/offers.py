@@ -23,10 +23,7 @@ ByUnit = Mapping[tuple[str, int], Mapping[str, float]]
 def read_by_unit(grid: Grid, file: DataFile | None, role: str, columns: Sequence[str]) -> ByUnit:
     found: dict[tuple[str, int], Mapping[str, float]] = {}
     for row in read_unit_rows(file, role, columns) if file else ():
-        try:
-            key = find(grid, row.id, "generator")
-        except InputError as error:
-            raise InputError(f"{row.place}: {error}") from None
+        key = find(grid, row.id, "generator", row.place)
         if found.setdefault(key, row.values) is not row.values:
             raise InputError(f"{row.place}: {key[0]} {key[1]} has a row already")
     return dict(sorted(found.items()))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -15,21 +16,26 @@ from peco_opf.grid import Grid
 from peco_opf.grid.contingencies import Topology
 from peco_opf.grid.equipment import find
 from peco_opf.grid.matpower.changes import read_changes
-from peco_opf.grid.model import Equipment, Generators, RowKey
+from peco_opf.grid.model import Equipment, RowKey
 from peco_opf.history import DataFile
-from peco_opf.history.equipment import read_contingency_rows
+from peco_opf.history.equipment import name_key, read_contingency_rows
 from peco_opf.opf.problem import Security
 from peco_opf.study.settings import ALL, SecuritySettings
 from peco_opf.study.toml import Origin
 
+_MAX_CONTINGENCIES = 500_000  # in a file; five times all the branches and units of a 70,000-bus case
 _VOLTAGE_PU = 0.05  # by which each limit widens, unless the study or the net says otherwise
 _UNITS = ("generator", "gen", "ext_grid", "sgen")  # what "all" takes for generators
+
+Losses = dict[str, tuple[RowKey, ...]]  # what each contingency loses, by its name
 
 
 @dataclass(frozen=True)
 class SecurityTerms:
     lost: Mapping[str, tuple[RowKey, ...]]  # by the contingency's name
     unless_splitting: frozenset[str]  # from `branches = "all"` alone, so skipped if they split an island
+    from_file: frozenset[str]  # these lose a branch with all its parallel circuits; the others lose one
+    beyond_all: tuple[str, ...]  # the equipment that "all" might be taken to cover, and does not
     rating: float | None  # times the normal one; None takes the case's own
     own_rating: Mapping[RowKey, float]
     vm_pu: float
@@ -37,28 +43,31 @@ class SecurityTerms:
 
     @classmethod
     def of(cls, settings: SecuritySettings, grid: Grid, origin: Origin) -> SecurityTerms | None:
-        lost: dict[str, tuple[RowKey, ...]] = {}
-        for key, default, table in (
-            ("branches", "branch", grid.branches),
-            ("generators", "generator", grid.generators),
+        lost: Losses = {}
+        beyond: list[RowKey] = []
+        for key, family, every in (
+            ("branches", "branch", _all_branches),
+            ("generators", "generator", _all_units),
         ):
             with origin.blame("security", key):
                 given = getattr(settings, key)
-                listed = _every(table) if given == ALL else [find(grid, each, default) for each in given]
-            lost |= {f"{element} {id}": ((element, id),) for element, id in listed}
-        by_all = {f"{element} {id}" for element, id in grid.branches.key if settings.branches == ALL}
+                listed, others = (
+                    every(grid) if given == ALL else ([find(grid, id, family) for id in given], [])
+                )
+            lost |= {_name(each): (each,) for each in listed}
+            beyond += others
         with origin.blame("security", "file"):
-            for name, keys in (_read(grid, settings.file) if settings.file else {}).items():
+            in_file = _read(grid, settings.file) if settings.file else {}
+            for name, keys in in_file.items():
                 if lost.setdefault(name, keys) != keys:
                     raise InputError(f"another contingency has the name {name!r} too")
-                by_all.discard(name)
+        by_all = set(map(_name, grid.branches.key if settings.branches == ALL else ())) - in_file.keys()
+        alone = set(lost.values())
+        beyond_all = dict.fromkeys(_name(key) for key in beyond if (key,) not in alone)
         with origin.blame("security", "except"):
-            names = list(lost)
-            for given in getattr(settings, "except"):
-                name = given if given in names else " ".join(given.lower().split())
-                if name not in names:
-                    raise InputError(f"there is no contingency {given!r}{suggestion(given, names)}")
+            for name in _excepted(getattr(settings, "except"), [*lost, *beyond_all]):
                 lost.pop(name, None)
+                beyond_all.pop(name, None)
         if not lost:
             warn(f"{origin.place(('security',))}: it lists no contingency, so nothing is secured")
             return None
@@ -66,8 +75,10 @@ class SecurityTerms:
         return cls(
             lost,
             frozenset(by_all),
+            frozenset(in_file),
+            tuple(beyond_all),
             rating,
-            {} if rating else grid.facts.emergency_factor,
+            {} if rating else {key: max(factor, 1.0) for key, factor in grid.facts.emergency_factor.items()},
             _VOLTAGE_PU if vm_pu is None else vm_pu,
             grid.facts.emergency_vm_pu if vm_pu is None else {},
         )
@@ -75,9 +86,14 @@ class SecurityTerms:
     def describe_rating(self, grid: Grid) -> str:
         if self.rating:
             return f"{self.rating:g} times the normal rating"
-        if higher := sum(factor > 1 for factor in self.own_rating.values()):
-            return f"the case's emergency rating, which is above the normal one for {higher:,} branches"
-        return f"the normal rating, since {grid.name} has no higher one; set `emergency_rating`"
+        factors = np.array(list(grid.facts.emergency_factor.values()))
+        higher, lower = np.sum(factors > 1), np.sum(factors < 1)
+        raised = f" (and a lower one, of {lower:,} branches, is not used)" if lower else ""
+        if higher:
+            return (
+                f"the case's emergency rating, which is above the normal one for {higher:,} branches{raised}"
+            )
+        return f"the normal rating, since {grid.name} has no higher one{raised}; set `emergency_rating`"
 
     def on(self, grid: Grid, load_pu: Floats) -> Security:
         """For one interval. A contingency of nothing that is in service then is skipped."""
@@ -85,7 +101,8 @@ class SecurityTerms:
         for name, keys in self.lost.items():
             live = [key for key in keys if key not in grid.out_of_service]
             branches, units = _rows(grid.branches, live), _rows(grid.generators, live)
-            found = topology.contingency(name, branches, units)
+            lose = topology.contingency if name in self.from_file else topology.one_circuit
+            found = lose(name, branches, units)
             splits = name in self.unless_splitting and np.isin(found.nodes, grid.buses.node).any()
             if splits or not len(branches) + len(units):
                 skipped.append(name)
@@ -99,28 +116,48 @@ class SecurityTerms:
         np.fmin.at(own_pu[1], grid.buses.node, by_bus_pu[1])
         widened_pu = grid.nodes.vm_min_pu - self.vm_pu, grid.nodes.vm_max_pu + self.vm_pu
         low_pu, high_pu = np.where(np.isnan(own_pu), widened_pu, own_pu)
-        return Security(tuple(contingencies), rating, low_pu, high_pu, tuple(skipped))
+        return Security(tuple(contingencies), rating, low_pu, high_pu, (*skipped, *self.beyond_all))
 
 
 def _rows(table: Equipment, keys: list[RowKey]) -> Ints:
     return np.array([row for key in keys for row in table.rows_of.get(key, ())], np.int64)
 
 
-def _every(table: Equipment) -> list[RowKey]:
-    if not isinstance(table, Generators):
-        return table.key
-    is_load = (table.p_min_pu < 0) & (table.p_max_pu <= 0)
-    return [key for key, draws in zip(table.key, is_load, strict=True) if key[0] in _UNITS and not draws]
+def _name(key: RowKey) -> str:
+    return f"{key[0]} {key[1]}"
 
 
-def _read(grid: Grid, file: DataFile) -> dict[str, tuple[RowKey, ...]]:
+def _all_branches(grid: Grid) -> tuple[list[RowKey], list[RowKey]]:
+    """What "all" takes, and the other links between buses."""
+    dc_lines = [key for key in grid.generators.key if key[0] == "dcline"]
+    return grid.branches.key, dc_lines + [
+        key for key, kind in grid.facts.passive.items() if kind == "coupler"
+    ]
+
+
+def _all_units(grid: Grid) -> tuple[list[RowKey], list[RowKey]]:
+    """What "all" takes, and whatever else is dispatched or generates."""
+    units = grid.generators
+    is_load = (units.p_min_pu < 0) & (units.p_max_pu <= 0)
+    taken = np.isin(units.element, _UNITS) & ~is_load
+    sgens = [key for key, kind in grid.facts.passive.items() if key[0].endswith("sgen") and kind == "fixed"]
+    return list(compress(units.key, taken)), [*compress(units.key, ~taken), *sgens]
+
+
+def _excepted(given: Sequence[str], names: list[str]) -> list[str]:
+    exact, folded = set(names), {name_key(name): name for name in names} if given else {}
+    for each in given:
+        if name_key(each) not in folded:
+            raise InputError(f"there is no contingency {each!r}{suggestion(each, names)}")
+    return [each if each in exact else folded[name_key(each)] for each in given]
+
+
+def _read(grid: Grid, file: DataFile) -> Losses:
     path, lost = file.file, defaultdict[str, tuple[RowKey, ...]](tuple)
     is_script = isinstance(path, Path) and path.suffix.lower() in (".m", ".mat")
-    for name, element, given, place in (
-        read_changes(Path(str(path))) if is_script else read_contingency_rows(file)
-    ):
-        try:
-            lost[name] += (find(grid, given, element),)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
+    rows = read_changes(Path(str(path))) if is_script else read_contingency_rows(file)
+    if (count := len({name for name, *_ in rows})) > _MAX_CONTINGENCIES:
+        raise InputError(f"{count:,} contingencies are over the limit of {_MAX_CONTINGENCIES:,}")
+    for name, element, given, place in rows:
+        lost[name] += (find(grid, given, element, place),)
     return lost

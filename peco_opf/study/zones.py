@@ -46,7 +46,7 @@ def _buses(settings: LoadSettings, grid: Grid) -> tuple[int, ...]:
     if settings.area is None:
         return tuple(grid.buses.id.tolist())
     if settings.area not in grid.facts.area.values():
-        known = listing(dict.fromkeys(grid.facts.area.values())) or "none; list its `buses`"
+        known = listing(grid.facts.area.values()) or "none; list its `buses`"
         raise InputError(f"{grid.name} has no area {settings.area}; it has {known}")
     return tuple(bus for bus, area in grid.facts.area.items() if area == settings.area)
 

@@ -281,7 +281,7 @@ def test_only_pglib_names_fuels_in_comments(tmp_path):
     [
         ("120 0 0; 0 0 0; 80 0 0", {}),
         ("120 132 150; 0 50 60; 80 120 0", {1: 1.25, 3: 1.5}),
-        ("120 132 90; Inf 50 60; 80 0 Inf", {1: 1, 3: np.inf}),
+        ("120 132 90; Inf 50 60; 80 0 Inf", {1: 0.75, 3: np.inf}),
     ],
 )
 def test_emergency_ratings(tmp_path, ratings, factors):

@@ -251,7 +251,7 @@ def test_emergency_ratings(column):
     net.line[column] = pd.Series({5: 75, 2: 40})  # the normal limits are 50, 80 and 100
     net.trafo[column], net.trafo3w[column] = 100, 130
     windings = {(f"trafo3w {side}", 2): 1.3 for side in ("hv", "mv", "lv")}
-    expected = {("line", 5): 1.5, ("line", 2): 1, ("trafo", 9): 1.25, **windings}
+    expected = {("line", 5): 1.5, ("line", 2): 0.5, ("trafo", 9): 1.25, **windings}
     assert load_grid(net).facts.emergency_factor == expected
 
 

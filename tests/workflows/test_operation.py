@@ -165,5 +165,5 @@ def test_bad_input(tmp_path, keys, message):
 
 
 def test_a_misspelt_column_of_offers_is_named(tmp_path):
-    with pytest.warns(InputWarning, match="'up_prize' is not used; did you mean 'up_price'"):
+    with pytest.warns(InputWarning, match="not used: 'up_prize'; did you mean 'up_price'"):
         two_bus(tmp_path, reserve={"offers": pd.DataFrame({"id": [1], "up_mw": [5], "up_prize": [1]})})

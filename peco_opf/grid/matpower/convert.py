@@ -92,7 +92,7 @@ class _Converter:
         rate_pu = np.where(rate == 0, np.inf, rate / self.base_mva)
         free = (low == 0) & (high == 0)
         return Branches(
-            **filled(len(ids), element="branch", id=ids, name=branch.name),
+            **filled(len(ids), element="branch", id=ids, name=branch.name, circuits=1.0),
             from_node=self.node(branch["F_BUS"]),
             to_node=self.node(branch["T_BUS"]),
             y_ff_pu=own / np.abs(tap) ** 2,

@@ -75,7 +75,7 @@ def _emergency_factors(branch: CaseTable) -> dict[RowKey, float]:
     normal = branch["RATE_A"]
     emergency = np.where(branch["RATE_C"] > 0, branch["RATE_C"], branch["RATE_B"])
     rated = (normal > 0) & np.isfinite(normal) & (emergency > 0)
-    return _keyed("branch", branch, np.maximum(emergency / np.where(rated, normal, 1.0), 1.0), rated)
+    return _keyed("branch", branch, emergency / np.where(rated, normal, 1.0), rated)
 
 
 def _coordinates(case: Case, struct: dict[str, Any]) -> dict[int, tuple[float, float]]:

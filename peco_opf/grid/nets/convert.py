@@ -39,7 +39,7 @@ def to_grid(source: pandapowerNet, name: str, site_sgens: Iterable[int], branch_
     if not len(units):
         raise faults.error("no ext_grid, gen or controllable element is in service")
     p_cost, q_cost = read_costs(net, units)
-    facts = read_facts(source, net, units, injections.network.branches)
+    facts = read_facts(source, injections, units)
     faults.raise_any()
     buses = take(Buses(net.bus.id, net.bus.name, injections.network.bus_node), net.bus_in_service)
     branches = injections.network.branches

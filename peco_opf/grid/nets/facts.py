@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from peco_opf.grid.model import Branches, CaseFacts, Generators, RowKey
-from peco_opf.grid.nets.tables import Net, NetTable
+from peco_opf.grid.model import Branches, CaseFacts, Generators, Passive, RowKey
+from peco_opf.grid.nets.tables import BUS_COLUMNS, Net, NetTable
+from peco_opf.grid.nets.units import Injections
 
 _LIMIT_NAMES = {
     "flow": "max_loading_percent, and a line's max_i_ka",
@@ -20,13 +21,15 @@ _LIMIT_NAMES = {
 }
 
 
-def read_facts(source: Mapping[str, Any], net: Net, units: Generators, branches: Branches) -> CaseFacts:
+def read_facts(source: Mapping[str, Any], injections: Injections, units: Generators) -> CaseFacts:
+    net, branches = injections.net, injections.network.branches
     zone = net.bus.column("zone").dropna()
     return CaseFacts(
         source=net.faults.source,
         limit_names=_LIMIT_NAMES,
         area={int(bus): f"{z:g}" if isinstance(z, float) else str(z) for bus, z in zone.items()},
         fuel=_fuels(net, units),
+        passive=_passive(injections, {*units.key, *branches.key}),
         emergency_factor=_emergency_factors(net, branches),
         emergency_vm_pu=_emergency_voltages(net.bus.rows(net.bus_in_service)),
         xy=_coordinates(source, net.bus),
@@ -44,6 +47,20 @@ def _fuels(net: Net, units: Generators) -> dict[RowKey, str]:
     return {key: kinds[key] for key in units.key if key in kinds}
 
 
+def _passive(injections: Injections, with_rows: set[RowKey]) -> dict[RowKey, Passive]:
+    net = injections.net
+    kinds: dict[RowKey, Passive] = {
+        (element, id): "switch" if element == "switch" else "fixed"
+        for element in BUS_COLUMNS
+        for id in net.live(element).id.tolist()
+    }
+    switch = net.live("switch")
+    couples = (switch.column("et") == "b").to_numpy() & switch.flags("closed", True)
+    kinds |= {("switch", id): "coupler" for id in switch.id[couples].tolist()}
+    kinds |= {("sgen", id): "site" for id in injections.site_sgens}
+    return {key: kind for key, kind in kinds.items() if key not in with_rows}
+
+
 def _emergency_factors(net: Net, branches: Branches) -> dict[RowKey, float]:
     factors = {}
     for element in "line", "trafo", "trafo3w":
@@ -57,7 +74,7 @@ def _emergency_factors(net: Net, branches: Branches) -> dict[RowKey, float]:
         emergency = np.where(first > 0, first, second)
         rated = (normal > 0) & np.isfinite(normal) & (emergency > 0)
         for id, factor in zip(table.id[rated].tolist(), emergency[rated] / normal[rated], strict=True):
-            factors[element, id] = max(float(factor), 1.0)
+            factors[element, id] = float(factor)
     # Each winding of a trafo3w is a branch, such as "trafo3w hv".
     rows = zip(branches.element.tolist(), branches.key, strict=True)
     return {(element, key[1]): factors[key] for element, key in rows if key in factors}

@@ -204,6 +204,7 @@ def _branches(element: str, table: NetTable, rows: Floats, rates_pu: Floats) -> 
         y_ft_pu=y_ft,
         y_tf_pu=y_tf,
         y_tt_pu=y_tt,
+        circuits=table.numbers("parallel", 1) if element in ("line", "trafo") else np.ones(len(rows)),
         tap_ratio=np.where(rows[:, TAP] == 0, 1.0, rows[:, TAP]),
         shift_rad=np.deg2rad(rows[:, SHIFT]),
         rate_from_pu=rates_pu[0],

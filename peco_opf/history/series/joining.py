@@ -15,7 +15,7 @@ from peco_opf.history.tables.cells import quoted
 
 def files_of(series: Iterable[Series]) -> str:
     """The files of some series, to begin a message with."""
-    return listing(dict.fromkeys(each.file for each in series))
+    return listing(each.file for each in series)
 
 
 def joined(parts: Sequence[Series], key: str) -> Series:

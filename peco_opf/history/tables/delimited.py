@@ -16,7 +16,7 @@ from pyarrow import csv as arrow_csv
 from peco_opf.arrays import Ints
 from peco_opf.errors import InputError, warn
 from peco_opf.history.tables.cells import COMPACT_DATE, VALUES, is_heading, kind_of
-from peco_opf.history.tables.header import HEAD_ROWS, Header, find_header
+from peco_opf.history.tables.header import HEAD_ROWS, Header, count_names, find_header
 from peco_opf.history.tables.table import (
     FOOTER,
     FOOTER_ROWS,
@@ -36,23 +36,26 @@ _QUOTED = re.compile(r'"[^"]*"')
 _SPARE_LINES = 1_000  # for titles and notes, in the count made before parsing
 
 
-def read_delimited(content: bytes, name: str, encoding: str | None, expected: Sequence[str]) -> Table:
+def read_delimited(
+    content: bytes, name: str, encoding: str | None, expected: Sequence[str], strict: bool
+) -> Table:
     """The table in a CSV file, every cell as text."""
     text, encoding = decode(content, name, encoding or _stand_in_encoding(content, name))
     text = text.rstrip("\n")
     line_count = text.count("\n") + 1
     if line_count > MAX_ROWS + _SPARE_LINES:
         check_size(name, line_count - 1, 0)
-    separator = _separator(list(islice(filter(str.strip, _lines(text)), HEAD_ROWS)))
-    header = find_header(name, list(islice(_rows(text, name, separator), HEAD_ROWS)), expected)
+    head = list(islice(filter(str.strip, _lines(text)), HEAD_ROWS))
+    separator = _separator_of_names(head, expected) if strict else _separator(head)
+    header = find_header(name, list(islice(_rows(text, name, separator), HEAD_ROWS)), expected, strict)
     width = len(header.names)
     check_size(name, max(0, line_count - _SPARE_LINES), width)
     parsed = _parse_regular(text, separator, header, line_count)
     if parsed is None:
         body = (row for row in _rows(text, name, separator) if row[0] > header.last_line)
-        parsed = columns_of(name, _fitted(body, name, header, is_report=not expected), width)
+        parsed = columns_of(name, _fitted(body, name, header, strict, is_report=not expected), width)
     form = f"text in {encoding}" + (f", separated by {_SEPARATORS[separator]}" if width > 1 else "")
-    return tidied(Table(name, header.names, *parsed, form, header.title, "line", separator in ", "))
+    return tidied(Table(name, header.names, *parsed, form, header.title, "line", separator in ", "), strict)
 
 
 def _stand_in_encoding(content: bytes, name: str) -> str | None:
@@ -72,6 +75,16 @@ def _stand_in_encoding(content: bytes, name: str) -> str | None:
 
 def _lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _separator_of_names(head: list[str], expected: Sequence[str]) -> str:
+    """The separator that sets most of the expected names apart; on a tie, the commonest."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        names = max((count_names(line.split(separator), expected) for line in head), default=0)
+        return names, sum(line.count(separator) for line in head) * (separator != " ")
+
+    return max(_SEPARATORS, key=merit)
 
 
 def _separator(head: list[str]) -> str:
@@ -148,24 +161,30 @@ def _parse_regular(
     return columns, np.arange(header.last_line + 1, line_count + 1)
 
 
-def _fitted(rows: Iterator[Row], name: str, header: Header, is_report: bool) -> Iterator[Row]:
+def _fitted(rows: Iterator[Row], name: str, header: Header, strict: bool, is_report: bool) -> Iterator[Row]:
     """Rows as wide as the header. With a cell more or less, any value may be in the wrong column."""
     width = len(header.names)
     before: Row = (0, [])
     for line, cells in rows:
         is_short = any(header.names[len(cells) :]) and any(kind_of(c) in ("number", "date") for c in cells)
         if is_short or any(cells[width:]):
-            rest = [before, (line, cells), *islice(rows, FOOTER_ROWS)]
-            for (at, above), (_, below) in pairwise(rest[:6]):
-                if is_heading(above, below):
-                    raise InputError(f"{name}, line {at}: another table begins here; {ONE_TABLE}")
-            if len(rest) <= FOOTER_ROWS and all(_is_unlike(row, before[1], is_report) for _, row in rest[1:]):
+            if not strict and _is_footer(
+                name, [before, (line, cells), *islice(rows, FOOTER_ROWS)], is_report
+            ):
                 warn(f"{name}, line {line}: {FOOTER}")
                 return
             hint = "" if is_short else "; numbers with commas in them need quotes, or semicolons between them"
             raise InputError(f"{name}, line {line}: {len(cells)} cells, but the header has {width}{hint}")
         before = line, cells
         yield line, cells[:width] + [""] * (width - len(cells))
+
+
+def _is_footer(name: str, rows: list[Row], is_report: bool) -> bool:
+    """Whether the rows that follow the first, which is the last that fits, are totals or notes."""
+    for (at, above), (_, below) in pairwise(rows[:6]):
+        if is_heading(above, below):
+            raise InputError(f"{name}, line {at}: another table begins here; {ONE_TABLE}")
+    return len(rows) <= FOOTER_ROWS and all(_is_unlike(row, rows[0][1], is_report) for _, row in rows[1:])
 
 
 def _is_unlike(cells: list[str], data: list[str], is_report: bool) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 
-from peco_opf.errors import InputError, warn
+from peco_opf.errors import InputError, listing, warn
 from peco_opf.history.tables.cells import COMPACT_DATE, VALUES, Kind, kind_of, quoted
 from peco_opf.history.tables.names import plain
 from peco_opf.history.tables.table import ONE_TABLE, Row, check_size
@@ -28,12 +28,15 @@ class Header:
     title: str
 
 
-def find_header(name: str, head: Sequence[Row], expected: Sequence[str]) -> Header:
-    """The header among a file's first rows, none of them blank. `expected` names help to find it."""
+def find_header(name: str, head: Sequence[Row], expected: Sequence[str], strict: bool) -> Header:
+    """The header among a file's first rows, none of them blank.
+
+    The `expected` names help to find it. If `strict`, it is the row that has most of them.
+    """
     if not head:
         raise InputError(f"{name}: the file is empty")
     check_size(name, 0, max(len(cells) for _, cells in head))
-    at = _row_naming(head, expected)
+    at = _row_naming_most(name, head, expected) if strict else _row_naming(head, expected)
     if at is None:
         at = _row_above_data(name, head)
     last_line, names = head[at]
@@ -56,6 +59,23 @@ def refuse_days_as_columns(name: str, headers: Sequence[str]) -> None:
             f"{name}: a table with a column for each day ({quoted(days[0])} to {quoted(days[-1])}) is not "
             "supported; unpivot it to a row per interval and a column per series"
         )
+
+
+def count_names(cells: Iterable[str], expected: Sequence[str]) -> int:
+    """How many of the expected names a row has, whatever follows them in brackets."""
+    return len(set(map(plain, expected)) & {plain(re.split(r"[\[(]", cell)[0] or cell) for cell in cells})
+
+
+def _row_naming_most(name: str, head: Sequence[Row], expected: Sequence[str]) -> int:
+    counts = [count_names(cells, expected) for _, cells in head]
+    at = max(range(len(head)), key=lambda at: (counts[at], counts[at] < 2 and len(head[at][1])))
+    if counts[at] < 2:  # a lone name may as well stand in a title
+        line, cells = head[at]
+        raise InputError(
+            f"{name}: no row has two of the column names {listing(expected)}; "
+            f"line {line} has {listing(map(quoted, cells), most=6)}"
+        )
+    return at
 
 
 def _row_naming(head: Sequence[Row], expected: Sequence[str]) -> int | None:

@@ -25,10 +25,11 @@ _REFUSED = {
 }
 
 
-def read_table(source: DataFile, role: str, expected: Sequence[str] = ()) -> Table:
+def read_table(source: DataFile, role: str, expected: Sequence[str] = (), *, strict: bool = False) -> Table:
     """The table of a source, told by its content and not its extension.
 
     `role` says what it is for, such as "forecast". The `expected` column names help to find the header.
+    In a `strict` table they alone find it, and no row is taken for a footer.
     """
     if isinstance(source.file, pd.DataFrame):
         table = _from_frame(source.file, f"the {role} DataFrame")
@@ -40,9 +41,9 @@ def read_table(source: DataFile, role: str, expected: Sequence[str] = ()) -> Tab
         if content.startswith(b"PAR1"):
             table = _from_parquet(source.file)
         elif content.startswith(b"PK\x03\x04"):
-            table = read_workbook(content, name, source.sheet, role, expected)
+            table = read_workbook(content, name, source.sheet, role, expected, strict)
         else:
-            table = read_delimited(content, name, source.encoding, expected)
+            table = read_delimited(content, name, source.encoding, expected, strict)
     if not len(table) and role != "outages":
         raise InputError(f"{table.name}: there are no rows of data")
     return table
@@ -86,7 +87,8 @@ def _from_pandas(values: pd.Series | pd.Index) -> pa.Array:
         except (pa.ArrowException, TypeError):
             pass
     # Objects go by their text: Arrow would force mixed types, or mixed time zones, into one.
-    return pa.array([str(value).strip().encode(errors="replace") for value in values], pa.string())
+    texts = ("" if missing else str(value) for value, missing in zip(values, pd.isna(values), strict=True))
+    return pa.array([text.strip().encode(errors="replace") for text in texts], pa.string())
 
 
 def _simplified(column: pa.Array) -> pa.Array:

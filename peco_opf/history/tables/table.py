@@ -73,6 +73,11 @@ class Table:
         line = f"{self.name}, {self.line_word} {self.lines[row]}"
         return line if column is None else f"{line}, column {quoted(self.headers[column] or column + 1)}"
 
+    def texts(self, column: int) -> list[str]:
+        self.check_calculated(column)
+        cells = self.columns[column]
+        return as_text(cells if is_text(cells) else pc.if_else(is_missing(cells), None, cells)).to_pylist()
+
     def cells(self, row: int) -> list[str]:
         return [as_text(column[row : row + 1])[0].as_py() for column in self.columns]
 
@@ -84,6 +89,9 @@ class Table:
                 return InputError(f"{self.place(row)}: another table begins here; {ONE_TABLE}")
             if _is_note(rows[0]):
                 cause += f"; if it is the title of another table, {ONE_TABLE}"
+        return self.bad_cell(row, column, cause)
+
+    def bad_cell(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {quoted(self.columns[column][row])} {cause}")
 
     def check_calculated(self, column: int) -> None:
@@ -169,14 +177,14 @@ def columns_of(name: str, rows: Iterable[Row], width: int) -> tuple[tuple[pa.Arr
     return columns, np.array(lines, dtype=np.int64)
 
 
-def tidied(table: Table) -> Table:
-    """A table of text without its empty rows, repeated headers, and the totals or notes below it."""
+def tidied(table: Table, strict: bool) -> Table:
+    """A table of text without its empty rows, its repeated headers and, unless `strict`, its footer."""
     check_size(table.name, len(table), len(table.columns))
     table = table.where(~_rows_equal(table, [""] * len(table.columns)))
     if "text" in map(kind_of, table.headers):
         table = table.where(~_rows_equal(table, table.headers))
     end = len(table)
-    while end > max(1, len(table) - FOOTER_ROWS) and _is_footer(table, end - 1):
+    while not strict and end > max(1, len(table) - FOOTER_ROWS) and _is_footer(table, end - 1):
         end -= 1
     if end < len(table):
         warn(f"{table.place(end)}: {FOOTER}")

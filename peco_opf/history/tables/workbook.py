@@ -21,14 +21,18 @@ from peco_opf.textfile import MAX_BYTES
 from peco_opf.timing import untimed
 
 
-def read_workbook(content: bytes, name: str, sheet: str | None, role: str, expected: Sequence[str]) -> Table:
+def read_workbook(
+    content: bytes, name: str, sheet: str | None, role: str, expected: Sequence[str], strict: bool
+) -> Table:
     """The table on the sheet given, else on the one named after `role`, else on the only one that has any."""
     with _as_input_error(name), closing(_open(content, name)) as book:
         sheets = {worksheet.title: worksheet for worksheet in book.worksheets}
-        title = _choose(sheets, name, sheet, role, expected)
+        title = _choose(sheets, name, sheet, role, expected, strict)
         name = f"{name}, sheet {title!r}" if len(sheets) > 1 else name
         unknown = _uncalculated(content, name, sheets[title])
-        header = find_header(name, list(islice(_rows(sheets[title], name, unknown), HEAD_ROWS)), expected)
+        header = find_header(
+            name, list(islice(_rows(sheets[title], name, unknown), HEAD_ROWS)), expected, strict
+        )
         width = len(header.names)
         body = (
             (line, cells[:width] + [""] * (width - len(cells)))
@@ -37,7 +41,8 @@ def read_workbook(content: bytes, name: str, sheet: str | None, role: str, expec
         )
         table = Table(name, header.names, *columns_of(name, body, width), f"workbook, sheet {title!r}")
     return tidied(
-        replace(table, title=header.title, counts_from_1904=book.epoch.year == 1904, uncalculated=unknown)
+        replace(table, title=header.title, counts_from_1904=book.epoch.year == 1904, uncalculated=unknown),
+        strict,
     )
 
 
@@ -75,7 +80,9 @@ def _uncalculated(content: bytes, name: str, worksheet: Any) -> dict[int, list[i
         return formulas.uncalculated(worksheet, book[worksheet.title], awaiting)
 
 
-def _choose(sheets: dict[str, Any], name: str, sheet: str | None, role: str, expected: Sequence[str]) -> str:
+def _choose(
+    sheets: dict[str, Any], name: str, sheet: str | None, role: str, expected: Sequence[str], strict: bool
+) -> str:
     for title in sheets:
         if plain(title) == plain(sheet or role):
             return title
@@ -86,7 +93,7 @@ def _choose(sheets: dict[str, Any], name: str, sheet: str | None, role: str, exp
     with_table = []
     for title, worksheet in sheets.items():
         with suppress(InputError):
-            header = find_header(name, list(islice(_rows(worksheet, name, {}), HEAD_ROWS)), expected)
+            header = find_header(name, list(islice(_rows(worksheet, name, {}), HEAD_ROWS)), expected, strict)
             if sum(map(bool, header.names)) > (len(expected) != 1):
                 with_table.append(title)
     if len(with_table) > 1:

@@ -31,8 +31,12 @@ class Terminals(NamedTuple):
         owner = np.repeat(np.arange(len(terminal)), count)
         return owner, np.arange(len(owner)) + (first - np.cumsum(count) + count)[owner]
 
-    def without(self, branches: Ints, nodes: Ints) -> "Terminals":
-        """With zeros for these branches and nodes, so that the pattern and its factorisation still serve."""
+    def without(self, branches: Ints, nodes: Ints, share: float) -> "Terminals":
+        """With zeros for these branches and nodes, so that the pattern and its factorisation still serve.
+
+        A branch that loses only a `share` of its circuits keeps its own ends whole. Their flow is then to
+        its whole rating as that of the remaining circuits is to theirs.
+        """
         size = len(self.pattern.node)
         conductance_pu = self.conductance_pu.copy()
         susceptance_pu = self.susceptance_pu.copy()
@@ -43,8 +47,9 @@ class Terminals(NamedTuple):
                 self.column[start[near] : start[near + 1]], self.column[own]
             )
             for part_pu in conductance_pu, susceptance_pu:
-                part_pu[place] -= part_pu[own]
-                part_pu[own] = 0.0
+                part_pu[place] -= share * part_pu[own]
+                if share == 1:
+                    part_pu[own] = 0.0
         for node in nodes.tolist():
             conductance_pu[start[node] : start[node + 1]] = susceptance_pu[start[node] : start[node + 1]] = (
                 0.0

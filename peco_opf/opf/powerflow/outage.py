@@ -43,7 +43,7 @@ class OutageFlow(PowerFlow):
     def __init__(self, outages: Outages, lost: Contingency, depth: float = 1.0) -> None:
         intact = outages.intact
         self.problem, self.dispatch, self.running = intact.problem, intact.dispatch, intact.running.copy()
-        self.terminals = intact.terminals.without(lost.branches, lost.nodes)
+        self.terminals = intact.terminals.without(lost.branches, lost.nodes, lost.share)
         self.schedule, self.gauges = outages.schedule, outages.gauges
         if len(lost.generators) or len(lost.nodes):
             self._lose(lost)
