@@ -6,7 +6,7 @@ import numpy as np
 
 from peco_opf.grid import load_grid
 from peco_opf.grid.matpower import read_struct
-from peco_opf.grid.pglib import pglib_path
+from peco_opf.grid.matpower.pglib import pglib_path
 from peco_opf.opf.nlp.nominal import first_guess
 from peco_opf.opf.problem import Problem
 

@@ -1,8 +1,8 @@
 """Networks: the model that the solvers see, its readers, and changes to it.
 
-Read `model` first, then `load`, which picks a reader by the file's suffix: `matpower/` (also for `pglib`), or
-`nets/` for pandapower. `equipment` finds what a user names. `edit`, `outages` and `contingencies` change a
-grid, and `base` readies it for the solvers. `rows`, `costs`, `unlimited` and `checks` serve every reader,
+Read `model` first, then `load`, which picks a reader by the file's suffix: `matpower/`, or `nets/` for
+pandapower. `equipment` finds what a user names. `edit`, `outages` and `contingencies` change a
+grid, and `base` readies it for the solvers. `rows`, `costs` and `checks` serve every reader,
 `voltages` guards against collapse, and `formats` advises on files that none reads.
 """
 

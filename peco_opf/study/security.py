@@ -25,7 +25,6 @@ from peco_opf.study.toml import Origin
 
 _MAX_CONTINGENCIES = 500_000  # in a file; five times all the branches and units of a 70,000-bus case
 _VOLTAGE_PU = 0.05  # by which each limit widens, unless the study or the net says otherwise
-_UNITS = ("generator", "gen", "ext_grid", "sgen")  # what "all" takes for generators
 
 Losses = dict[str, tuple[RowKey, ...]]  # what each contingency loses, by its name
 
@@ -139,7 +138,7 @@ def _all_units(grid: Grid) -> tuple[list[RowKey], list[RowKey]]:
     """What "all" takes, and whatever else is dispatched or generates."""
     units = grid.generators
     is_load = (units.p_min_pu < 0) & (units.p_max_pu <= 0)
-    taken = np.isin(units.element, _UNITS) & ~is_load
+    taken = units.may_participate & ~is_load
     sgens = [key for key, kind in grid.facts.passive.items() if key[0].endswith("sgen") and kind == "fixed"]
     return list(compress(units.key, taken)), [*compress(units.key, ~taken), *sgens]
 

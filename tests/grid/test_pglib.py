@@ -4,7 +4,8 @@ import pytest
 
 from peco_opf.bundled import bundled
 from peco_opf.errors import InputError
-from peco_opf.grid import load_grid, pglib
+from peco_opf.grid import load_grid
+from peco_opf.grid.matpower import pglib
 
 
 def test_every_case_of_up_to_300_buses_is_bundled_at_its_published_size():

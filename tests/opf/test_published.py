@@ -4,7 +4,7 @@ import pytest
 
 from peco_opf.bundled import bundled
 from peco_opf.grid import load_grid
-from peco_opf.grid.pglib import PREFIX, published_costs
+from peco_opf.grid.matpower.pglib import PREFIX, published_costs
 from peco_opf.opf.problem import Problem
 from peco_opf.opf.solve import solve
 from tests.newton import plain_states

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from peco_opf import dispatch, init_study, load_study
-from peco_opf.grid.pglib import pglib_path
+from peco_opf.grid.matpower.pglib import pglib_path
 from tests.workflows.studies import TWO_BUSES
 
 

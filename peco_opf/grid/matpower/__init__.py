@@ -2,6 +2,7 @@
 
 `script` interprets a .m file, with `syntax` and `library`, `matfile` reads a .mat and `pypower` a dict.
 `case` checks the tables, by the names in `columns`, and `convert` makes the grid, with `costs` and `facts`.
+`pglib` finds that library's cases by name, and `changes` reads a change table.
 """
 
 from __future__ import annotations
@@ -14,10 +15,10 @@ from peco_opf.errors import InputError, listing
 from peco_opf.grid.matpower.convert import to_grid
 from peco_opf.grid.matpower.facts import commented_fuels
 from peco_opf.grid.matpower.matfile import read_variables
+from peco_opf.grid.matpower.pglib import PREFIX
 from peco_opf.grid.matpower.pypower import as_struct
 from peco_opf.grid.matpower.script import run_script
 from peco_opf.grid.model import Grid
-from peco_opf.grid.pglib import PREFIX
 from peco_opf.textfile import read_text
 
 
