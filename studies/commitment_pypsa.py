@@ -17,9 +17,9 @@ import peco_opf
 from peco_opf.grid.rows import polynomial_costs
 from peco_opf.methods import by_name
 from peco_opf.opf.day.commitment import Committer
-from peco_opf.opf.day.fleet import Before
-from peco_opf.opf.day.hour import Demands
-from peco_opf.workflows.simulate.plan import make_plan
+from peco_opf.opf.day.fleet import InitialState
+from peco_opf.opf.day.interval import Demands
+from peco_opf.workflows.day.plan import make_plan
 
 GAP = 1e-3
 
@@ -78,9 +78,9 @@ def main():
         (replace(each, grid=copper_plate(each.grid, costs)), Demands(np.zeros((0, len(each.nominal_pu)))))
         for each in problems
     ]
-    before = Before(np.ones(count, bool), np.full(count, np.inf), np.full(count, np.nan))
+    before = InitialState(np.ones(count, bool), np.full(count, np.inf), np.full(count, np.nan))
     ours, theirs = (
-        Committer(fleet, posed, before, plan.stores).commit(GAP),
+        Committer(fleet, posed, before).commit(GAP),
         pypsa_cost(fleet, problems, idle, slope),
     )
     print(f"{day}: ours {ours.cost:,.0f}, bound {ours.bound:,.0f}; PyPSA {pypsa.__version__} {theirs:,.0f}")

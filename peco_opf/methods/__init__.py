@@ -15,7 +15,7 @@ from importlib import import_module
 from peco_opf.errors import InputError, suggestion
 from peco_opf.methods.solving import hold, hold_points
 from peco_opf.methods.task import Entry, Method, Outcome, Task
-from peco_opf.opf.day.hour import Demands
+from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.problem import Unsolved
 
 __all__ = ["METHODS", "Demands", "Entry", "Method", "Outcome", "Task", "Unsolved", "hold", "hold_points"]

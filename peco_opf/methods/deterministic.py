@@ -5,7 +5,7 @@ With contingencies it is the preventive SCOPF, and chooses its participation as 
 
 from peco_opf.methods.solving import secured
 from peco_opf.methods.task import Entry, Outcome, Task
-from peco_opf.opf.day.hour import Demands
+from peco_opf.opf.day.interval import Demands
 
 
 def deterministic(task: Task) -> Outcome:

@@ -12,7 +12,7 @@ from pydantic import Field
 from peco_opf.arrays import Floats, Ints
 from peco_opf.errors import InputError
 from peco_opf.keys import Keys, Number
-from peco_opf.opf.day.hour import Demands
+from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.margins.rules import Rule
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Problem, Progress, Solution

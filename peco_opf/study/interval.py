@@ -135,7 +135,7 @@ def prepare(
 
     Args:
         branches_out, generators_out, load_factor: on top of the study's outages and load.
-        storage: add the study's storage units as the last generators, each free within its power.
+        storage: add the study's storage units as generators, each free within its power.
         on_case_base: keep the case's per unit, for a user's constraints. The tolerances stay the same.
         points: in place of the study's, such as a training share of them.
     """

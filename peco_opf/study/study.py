@@ -103,7 +103,7 @@ class Study:
         )
 
     def with_stores(self, grid: Grid) -> Grid:
-        """The grid with the storage units as its last generators."""
+        """The grid with the storage units among its generators."""
         units = self.storage
         return with_storage(
             grid, [u.name for u in units], [u.bus for u in units], [u.power_mw for u in units]

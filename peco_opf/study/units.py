@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from peco_opf.arrays import Floats
+from peco_opf.arrays import Bools, Floats
 from peco_opf.errors import InputError, warn
 from peco_opf.grid import Grid
 from peco_opf.grid.equipment import find
@@ -15,7 +15,7 @@ from peco_opf.grid.model import RowKey
 from peco_opf.grid.outages import masked
 from peco_opf.history import DataFile, History, format_time
 from peco_opf.history.series.file import open_series
-from peco_opf.opf.day.fleet import Fleet, keys_of
+from peco_opf.opf.day.fleet import Fleet, Stores, keys_of
 from peco_opf.study.offers import ByUnit, read_by_unit, unit_column
 from peco_opf.study.settings import CommitmentSettings
 
@@ -35,21 +35,25 @@ class CommitmentTerms:
         for key, row in given.items():
             units[key] = {**units.get(key, {}), **row}
         terms = cls(units, settings.gap, settings.chain_days)
-        if not terms.fleet(grid, 1.0).committable.any():
+        if not terms.committable(grid).any():
             warn(f"{grid.name}: no unit can be committed, since none has a Pmin or a cost at zero output")
         return terms
 
-    def fleet(self, grid: Grid, step_h: float) -> Fleet:
+    def committable(self, grid: Grid) -> Bools:
         units = grid.generators
-        has_floor = (units.p_min_pu > 0) | (grid.p_cost.per_generator(np.zeros(len(units))) > 1e-9)
-        committable = (
-            has_floor & units.may_participate & (unit_column(grid, self.units, "must_run", 0.0) == 0)
-        )
-        hours = np.array([unit_column(grid, self.units, name, 0.0) for name in ("min_up_h", "min_down_h")])
-        min_up, min_down = np.ceil(hours / step_h - 1e-9).clip(1, 1e9).astype(np.int64)
-        return Fleet(
-            grid, committable, unit_column(grid, self.units, "start_cost", 0.0), min_up, min_down, step_h
-        )
+        pays_to_stop = (units.p_min_pu > 0) | (grid.p_cost.per_generator(np.zeros(len(units))) > 1e-9)
+        return pays_to_stop & units.may_participate & (unit_column(grid, self.units, "must_run", 0.0) == 0)
+
+
+def fleet_of(grid: Grid, terms: CommitmentTerms | None, stores: Stores, step_h: float) -> Fleet:
+    """With no terms, no unit can be committed."""
+    committable = terms.committable(grid) if terms else np.zeros(len(grid.generators), bool)
+    start_cost, *hours = (
+        unit_column(grid, terms.units if terms else {}, name, 0.0)
+        for name in ("start_cost", "min_up_h", "min_down_h")
+    )
+    min_up, min_down = np.ceil(np.divide(hours, step_h) - 1e-9).clip(1, 1e9).astype(np.int64)
+    return Fleet(grid, committable, start_cost, min_up, min_down, stores, step_h)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,10 @@ from peco_opf.methods.task import Entry
 from peco_opf.opf.problem import Progress
 from peco_opf.study.interval import time_of
 from peco_opf.study.study import Study
+from peco_opf.workflows.day.committing import commit
+from peco_opf.workflows.day.dispatching import Day, Dispatcher
+from peco_opf.workflows.day.plan import make_plan
 from peco_opf.workflows.learning.model import Model
-from peco_opf.workflows.simulate.committing import commit_day
-from peco_opf.workflows.simulate.plan import make_plan
 
 Outages = dict[str, Any]
 """`branches_out` and `generators_out`, as `prepare` takes them. The units that are off count as out."""
@@ -36,11 +37,13 @@ def out_by_time(
 
     if progress:
         progress(f"committing the units of {day}")
-    intervals = commit_day(plan, [plan.pose(time) for time in times], method, None, tick).intervals
-    return {
-        time: {"branches_out": each.branches_out, "generators_out": each.generators_out} if each else {}
-        for time, each in zip(times, intervals, strict=True)
-    }
+    dispatcher = Dispatcher(Day(plan, day), method)
+    commitment, _ = commit(dispatcher, tick)
+    out: dict[pd.Timestamp, Outages] = {time: {} for time in times}
+    for row in dispatcher.day.posed:
+        interval = dispatcher.interval(commitment, row)
+        out[times[row]] = {"branches_out": interval.branches_out, "generators_out": interval.generators_out}
+    return out
 
 
 def out_at(

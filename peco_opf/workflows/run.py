@@ -14,7 +14,7 @@ from peco_opf.methods import ENTRIES, MethodSource, entry_of
 from peco_opf.methods.peco import ENGINE, Engine
 from peco_opf.methods.task import Entry, Outcome, Outlook
 from peco_opf.native import interruptible
-from peco_opf.opf.day.hour import Demands
+from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.nlp.objective import objective_of
 from peco_opf.opf.powerflow.certificate import Certificate
 from peco_opf.opf.problem import Progress, Solution, Unsolved

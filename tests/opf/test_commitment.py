@@ -12,12 +12,11 @@ from scipy.optimize import linprog
 from peco_opf.grid import load_grid, scale_load
 from peco_opf.opf.day.commitment import Committer
 from peco_opf.opf.day.dc import DcNetwork
-from peco_opf.opf.day.fleet import Before, Fleet
-from peco_opf.opf.day.hour import Demands
-from peco_opf.opf.day.schedule import Stores
+from peco_opf.opf.day.fleet import Fleet, InitialState, Stores
+from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.problem import Problem
 
-NO_STORES = Stores(*np.zeros((4, 0)))
+NO_STORES = Stores(np.zeros(0, int), *np.zeros((4, 0)))
 # Pmin, Pmax, cost per MWh, cost at no output, start cost, ramp, and minimum times
 UNIT = st.tuples(
     *map(
@@ -73,11 +72,13 @@ def test_the_milp_equals_enumeration(one, other, load_mw, was_on):
     units = [one, other or one, SPARE]  # twins make a cluster
     grid, columns = grid_of(units), np.array(units).T
     grid = replace(grid, generators=replace(grid.generators, ramp_pu_per_h=columns[5] / 100))
-    fleet = Fleet(grid, np.array([True, True, False]), columns[4].astype(float), columns[6], columns[7], 1.0)
+    fleet = Fleet(
+        grid, np.array([True, True, False]), columns[4].astype(float), columns[6], columns[7], NO_STORES, 1.0
+    )
     was_on = was_on and np.array([*was_on, True])
-    before = None if was_on is None else Before(was_on, np.full(3, np.inf), np.full(3, np.nan))
+    before = None if was_on is None else InitialState(was_on, np.full(3, np.inf), np.full(3, np.nan))
     posed = [(Problem.certain(scale_load(grid, mw / 100)), Demands(np.zeros((0, 0)))) for mw in load_mw]
-    found = Committer(fleet, posed, before, NO_STORES).commit(gap=0.0)
+    found = Committer(fleet, posed, before).commit(gap=0.0)
     every = (np.c_[np.reshape(on, (4, 2)), np.ones(4, bool)] for on in product([False, True], repeat=8))
     least = min(cost_of(units, load_mw, on, was_on) for on in every if (on @ columns[0] <= load_mw).all())
     assert found.cost == pytest.approx(least, rel=1e-6) == cost_of(units, load_mw, found.on, was_on)
@@ -102,8 +103,8 @@ def test_a_repair_starts_the_second_of_two_like_units():
     units = [(10, 50, 10, 300, 0, 999, 1, 1)] * 2 + [SPARE]
     grid = scale_load(grid_of(units), 0.4)
     committable, ones = np.array([True, True, False]), np.ones(3, int)
-    fleet = Fleet(grid, committable, np.zeros(3), ones, ones, 1.0)
-    committer = Committer(fleet, [(Problem.certain(grid), Demands(np.zeros((0, 0))))], None, NO_STORES)
+    fleet = Fleet(grid, committable, np.zeros(3), ones, ones, NO_STORES, 1.0)
+    committer = Committer(fleet, [(Problem.certain(grid), Demands(np.zeros((0, 0))))], None)
     on = committer.commit(0.0).on
     assert on.tolist() == [[True, False, True]]
-    assert committer.mend(on, {0: np.array([0.0, 1.0, 0.0])}, 0.0).on.all()
+    assert committer.repair(on, {0: np.array([0.0, 1.0, 0.0])}, 0.0).on.all()

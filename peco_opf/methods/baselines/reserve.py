@@ -9,7 +9,7 @@ from peco_opf.arrays import Floats
 from peco_opf.keys import Keys, Number
 from peco_opf.methods.solving import hold
 from peco_opf.methods.task import Entry, Outcome, Outlook, Task
-from peco_opf.opf.day.hour import Demands
+from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.limits import Kind, Limits
 from peco_opf.opf.margins.cuts import Cuts, Pairs, linearise, outward
 from peco_opf.opf.margins.rules import critical

@@ -1,95 +1,111 @@
-"""A day's units as tables for the MILP. Like ones form a cluster, and it chooses how many run."""
+"""A day's units as tables for the MILP. Identical ones form a cluster, and it chooses how many run."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.costs import lower_hull
-from peco_opf.opf.day.fleet import Fleet
+from peco_opf.opf.day.fleet import Fleet, InitialState
 from peco_opf.opf.problem import Problem
 
 _SECANTS = 8  # stand in for a polynomial cost; they overstate a parabola by 1/64 of its sag
 
 
-@dataclass(frozen=True, eq=False)
-class Clusters:
-    """Tables are `(intervals, clusters)` and for one unit. An interval with no problem has zeros."""
+class Offers(NamedTuple):
+    """What one unit can give. The last axis is by unit or by cluster, and any before it by interval."""
 
-    members: list[Ints]
-    of_unit: Ints
-    available: Bools
+    available: np.ndarray
     p_min_pu: Floats
     p_max_pu: Floats
-    span: Floats  # in proportion to which it would take part; 0 if it cannot
-    price_per_pu: Floats  # (2, ...) of reserve, upward and then downward
-    limit_pu: Floats
-    cost_lines: Floats  # rows of the cluster, a slope and an intercept: its cost per hour is the largest
+    participation: Floats  # if that is proportional; 0 for a unit that can hold no reserve
+    up_price_per_pu: Floats  # of reserve
+    down_price_per_pu: Floats
+    up_limit_pu: Floats
+    down_limit_pu: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    members: list[Ints]
+    of_unit: Ints
+    offers: Offers
+    cost_lines: list[Floats]  # each cluster's slopes and intercepts; a unit's cost per hour is their largest
 
     @classmethod
     def of(cls, fleet: Fleet, problems: Sequence[Problem | None]) -> Clusters:
         units = fleet.grid.generators
-        tables = np.zeros((8, len(problems), len(units)))
-        tables[0] = [[problem is None] for problem in problems]
-        for interval, problem in enumerate(problems):
-            if problem is not None:
-                tables[:, interval, fleet.rows_of(problem.grid)] = _columns(problem)
-        lines = [
-            _cost_lines(fleet, unit, tables[1, :, unit].min(), tables[2, :, unit].max())
-            for unit in range(len(units))
-        ]
-        # Ramps bind each unit by itself, so only those that can cross their range at once are alike.
-        quick = fleet.committable & (fleet.ramp_pu >= tables[2].max(axis=0))
-        traits = np.array(
-            [units.node, units.q_min_pu, units.q_max_pu, fleet.start_cost, fleet.min_up, fleet.min_down]
+        offers = Offers(*np.stack([_offers(fleet, problem) for problem in problems], axis=1))
+        low_pu, high_pu = offers.p_min_pu.min(axis=0), offers.p_max_pu.max(axis=0)
+        lines = [_cost_lines(fleet, unit, low_pu[unit], high_pu[unit]) for unit in range(len(fleet))]
+        # A ramp binds each unit by itself, so only units that can go from 0 to Pmax at once are clustered.
+        unramped = fleet.committable & (fleet.ramp_pu >= high_pu)
+        traits = np.vstack(
+            [
+                *offers,
+                units.node,
+                units.q_min_pu,
+                units.q_max_pu,
+                fleet.start_cost,
+                fleet.min_up,
+                fleet.min_down,
+            ]
         )
-        alike: dict[object, list[int]] = {}
-        for unit in range(len(units)):
-            key = b"".join(part.tobytes() for part in (tables[..., unit], traits[:, unit], lines[unit]))
-            alike.setdefault(key if quick[unit] else unit, []).append(unit)
-        members, of_unit = [np.array(each) for each in alike.values()], np.zeros(len(units), np.int64)
+        identical: dict[object, list[int]] = {}
+        for unit in range(len(fleet)):
+            key = traits[:, unit].tobytes() + lines[unit].tobytes()
+            identical.setdefault(key if unramped[unit] else unit, []).append(unit)
+        members, of_unit = [np.array(each) for each in identical.values()], np.zeros(len(fleet), np.int64)
         for cluster, each in enumerate(members):
             of_unit[each] = cluster
         first = [each[0] for each in members]
-        cost_lines = np.hstack(
-            [np.vstack([np.full(lines[unit].shape[1], k), lines[unit]]) for k, unit in enumerate(first)]
-        )
-        available, p_min_pu, p_max_pu, span = tables[:4, :, first]
-        return cls(
-            members,
-            of_unit,
-            available > 0,
-            p_min_pu,
-            p_max_pu,
-            span,
-            tables[4:6, :, first],
-            tables[6:, :, first],
-            cost_lines,
-        )
+        offers = offers._replace(available=offers.available > 0)
+        return cls(members, of_unit, Offers(*(each[:, first] for each in offers)), [lines[k] for k in first])
 
     @property
     def first(self) -> Ints:
+        """A unit of each cluster."""
         return np.array([each[0] for each in self.members])
 
     def largest(self, by_unit: Floats) -> Floats:
-        """Each cluster's value of the greatest size. Like units differ in whether they are on."""
+        """Of each cluster's values, the one farthest from 0."""
         return np.array([by_unit[each][np.abs(by_unit[each]).argmax()] for each in self.members])
 
     def total(self, by_unit: np.ndarray) -> Floats:
         """The sums over each cluster, along the last axis."""
         return by_unit @ (self.of_unit[:, None] == np.arange(len(self.members))).astype(float)
 
+    def units_on(self, counts: Ints, initial: InitialState | None) -> Bools:
+        """Which units run, given how many of each cluster do. The longest in its state switches first."""
+        on = np.zeros((len(counts), len(self.of_unit)), bool)
+        for members, count in zip(self.members, counts.T, strict=True):
+            now = initial.on[members] if initial else np.arange(len(members)) < count[0]
+            age = initial.intervals[members] if initial else np.full(len(members), np.inf)
+            for row, wanted in enumerate(count):
+                change = wanted - now.sum()
+                able = np.flatnonzero(now == (change < 0))
+                chosen = able[np.argsort(-age[able], kind="stable")[: abs(change)]]
+                switched = np.isin(np.arange(len(members)), chosen)
+                now, age = now ^ switched, np.where(switched, 1.0, age + 1)
+                on[row, members] = now
+        return on
 
-def _columns(problem: Problem) -> Floats:
+
+def _offers(fleet: Fleet, problem: Problem | None) -> Offers:
+    """By unit. In an interval with no problem, every unit may be on and none gives anything."""
+    if problem is None:
+        return Offers(np.ones(len(fleet)), *np.zeros((len(Offers._fields) - 1, len(fleet))))
     grid, units = problem.grid, problem.grid.generators
     far_pu = 2 * (np.abs(problem.load_pu).sum() + problem.nominal_pu.sum())
-    market = problem.reserve or (np.zeros((2, len(units))), np.full((2, len(units)), np.inf))
-    ends_pu = np.nan_to_num([units.p_min_pu, units.p_max_pu], posinf=far_pu, neginf=-far_pu)
-    span = problem.proportional_participation * problem.responds
-    return np.vstack([grid.in_service(units), ends_pu, span, *market])
+    price_per_pu, limit_pu = problem.reserve or (np.zeros((2, len(units))), np.full((2, len(units)), np.inf))
+    range_pu = np.nan_to_num([units.p_min_pu, units.p_max_pu], posinf=far_pu, neginf=-far_pu)
+    participation = problem.proportional_participation * problem.responds
+    by_generator = grid.in_service(units), *range_pu, participation, *price_per_pu, *limit_pu
+    return Offers(*(fleet.by_unit(grid, each) for each in by_generator))
 
 
 def _cost_lines(fleet: Fleet, unit: int, low_pu: float, high_pu: float) -> Floats:

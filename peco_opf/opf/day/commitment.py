@@ -1,119 +1,109 @@
-"""Which units run in each interval of a day: a MILP on the DC network, solved, mended and priced."""
+"""Which units run in each interval of a day: a MILP on the DC network, solved and then repaired."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.arrays import Bools, Floats
 from peco_opf.opf.day.clusters import Clusters
 from peco_opf.opf.day.dc import DcNetwork
-from peco_opf.opf.day.fleet import Before, Fleet
+from peco_opf.opf.day.fleet import Fleet, InitialState
 from peco_opf.opf.day.formulation import Formulation
-from peco_opf.opf.day.hour import Demands, Hour
+from peco_opf.opf.day.interval import DcInterval, Demands
 from peco_opf.opf.day.milp import Optimum, solve_milp
-from peco_opf.opf.day.schedule import Stores
 from peco_opf.opf.problem import Problem, Unsolved
 
 _RELAXATIONS = 6  # at the most, to find the rows that matter
-_AGAIN = 2  # times that the MILP is solved again because its own answer needs more rows
+_RESOLVES = 2  # times that the MILP is solved again because its own answer needs more rows
 
-Wants = Sequence[tuple[int, Floats, float]]  # an interval, weights by cluster, and their sum so far
+Cuts = Sequence[tuple[int, Floats, float]]  # an interval, weights by cluster, and the least weighted sum on
 
 
 class Commitment(NamedTuple):
     on: Bools  # (intervals, units)
-    p_pu: Floats  # the same; the AC dispatch keeps only the stores', as a first guess
-    cost: float  # on the DC network, with starts and reserve
-    bound: float
+    storage_pu: Floats  # (intervals, stores): what each gives while the intervals are dispatched one by one
+    cost: float = np.nan  # on the DC network, with starts and reserve
+    bound: float = np.nan
 
 
 class Committer:
-    """A day's MILP. An interval is None where it could not be posed; then only minimum times apply to it."""
+    """A day's MILP. An interval is None where it could not be posed."""
 
     def __init__(
-        self,
-        fleet: Fleet,
-        posed: Sequence[tuple[Problem, Demands] | None],
-        before: Before | None,
-        stores: Stores,
+        self, fleet: Fleet, posed: Sequence[tuple[Problem, Demands] | None], initial: InitialState | None
     ) -> None:
-        self.fleet, self.before = fleet, before
+        self.fleet, self.initial = fleet, initial
         self.clusters = clusters = Clusters.of(fleet, [each and each[0] for each in posed])
-        self.hours: dict[int, Hour] = {}
-        places: dict[int, Ints] = {}
+        intervals: dict[int, DcInterval] = {}
         networks: dict[object, DcNetwork] = {}
-        for interval, (problem, demands) in ((k, each) for k, each in enumerate(posed) if each):
-            places[interval], units = np.unique(
-                clusters.of_unit[fleet.rows_of(problem.grid)], return_index=True
-            )
-            if problem.grid.branches not in networks:
-                networks[problem.grid.branches] = DcNetwork(problem.grid)
-            self.hours[interval] = Hour(problem, demands, networks[problem.grid.branches], units)
-        self.available = clusters.available[:, clusters.of_unit]
-        self._model = Formulation(fleet, clusters, self.hours, places, before, stores)
-        self._least, self._most = self._model.least, self._model.most
+        for row, (problem, demands) in ((row, each) for row, each in enumerate(posed) if each):
+            grid = problem.grid
+            if grid.branches not in networks:
+                networks[grid.branches] = DcNetwork(grid)
+            cluster = clusters.of_unit[fleet.rows_of(grid)]
+            intervals[row] = DcInterval(problem, demands, networks[grid.branches], cluster)
+        self._model = Formulation(fleet, clusters, intervals, initial)
 
     def commit(self, gap: float) -> Commitment:
         """The cheapest, to within the gap. Raises `Unsolved` only if HiGHS fails."""
+        least, most = self._model.least, self._model.most
         for _ in range(_RELAXATIONS):
-            if not self._learn(self._solve(self._least, self._most, None)):
+            if not self._relinearise(self._solve(least, most, None)):
                 break
-        found = self._solve(self._least, self._most, gap)
+        found = self._solve(least, most, gap)
         bound = found.bound
-        for _ in range(_AGAIN):
-            if not self._learn(found):
+        for _ in range(_RESOLVES):
+            if not self._relinearise(found):
                 break
-            found = self._solve(self._counts(found), self._most, gap)
+            found = self._solve(found.value[self._model.on].round(), most, gap)
         return self._commitment(found)._replace(bound=bound)
 
-    def mend(self, on: Bools, wants: dict[int, Floats], gap: float) -> Commitment | None:
-        """The cheapest change that does for each of these intervals what it wants, if there is one.
+    def repair(self, on: Bools, weights: Mapping[int, Floats], gap: float) -> Commitment | None:
+        """The cheapest change that starts or stops units of weight 1 in all, in each of these intervals.
 
-        An interval wants the units that it weighs above 0 on, or those below 0 off, to a sum of 1. Nothing
-        else is switched off, so what was mended before stays mended.
+        A unit of positive weight counts if it starts, and one of negative weight if it stops. No other unit
+        stops, so that earlier repairs stay. None if there is no such commitment.
         """
         counts, least = self.clusters.total(on), self.clusters.total(on)
-        weights = {interval: self.clusters.largest(want) for interval, want in wants.items()}
-        for want in weights.values():
-            least[:, want < 0] = self._least[:, want < 0]
-        return self._or_none(least, self._most, gap, [(k, w, w @ counts[k]) for k, w in weights.items()])
+        by_cluster = {row: self.clusters.largest(weight) for row, weight in weights.items()}
+        for weight in by_cluster.values():
+            least[:, weight < 0] = self._model.least[:, weight < 0]
+        cuts = [(row, weight, weight @ counts[row] + 1) for row, weight in by_cluster.items()]
+        return self._or_none(least, self._model.most, gap, cuts)
 
-    def price(self, on: Bools) -> Commitment | None:
-        """This very schedule; None if minimum times or ramps forbid it."""
+    def fixed_at(self, on: Bools) -> Commitment | None:
+        """The commitment of these very units; None if minimum times or ramps forbid it."""
         return self._or_none(self.clusters.total(on), self.clusters.total(on), None, ())
 
-    def _or_none(self, least: Floats, most: Floats, gap: float | None, wants: Wants) -> Commitment | None:
+    def _or_none(self, least: Floats, most: Floats, gap: float | None, cuts: Cuts) -> Commitment | None:
         try:
-            return self._commitment(self._solve(least, most, gap, wants))
+            return self._commitment(self._solve(least, most, gap, cuts))
         except Unsolved:
             return None
 
-    def _counts(self, found: Optimum) -> Floats:
-        return found.value[self._model.on].round()
-
     def _commitment(self, found: Optimum) -> Commitment:
-        counts, on = self._counts(found).astype(np.int64), np.zeros(self.available.shape, bool)
-        for cluster, members in enumerate(self.clusters.members):
-            on[:, members] = self.fleet.pick(members, counts[:, cluster], self.before)
-        p_pu = (found.value[self._model.p] / np.maximum(counts, 1))[:, self.clusters.of_unit] * on
-        return Commitment(on, p_pu, found.cost, found.bound)
+        on = self.clusters.units_on(found.value[self._model.on].round().astype(np.int64), self.initial)
+        storage_pu = found.value[self._model.p[:, self.clusters.of_unit[self.fleet.stores.unit]]]
+        return Commitment(on, storage_pu.round(6), found.cost, found.bound)
 
-    def _learn(self, found: Optimum) -> bool:
-        self._model.on_share = found.value[self._model.on] / np.maximum(self._most, 1)
-        moved = [
-            self.hours[k].learn(*(found.value[each] for each in own))
-            for k, own in self._model.columns.items()
+    def _relinearise(self, found: Optimum) -> bool:
+        """Whether this solution was far enough out to solve again."""
+        model = self._model
+        model.last_on = found.value[model.on]
+        far_out = [
+            model.intervals[row].relinearise(*(found.value[each] for each in columns))
+            for row, columns in model.columns.items()
         ]
-        return any(moved)
+        return any(far_out)
 
-    def _solve(self, least: Floats, most: Floats, gap: float | None, wants: Wants = ()) -> Optimum:
-        """With no gap, the relaxation."""
+    def _solve(self, least: Floats, most: Floats, gap: float | None, cuts: Cuts = ()) -> Optimum:
+        """With no gap, the linear relaxation."""
         model = self._model
         program = model.build(least, most)
-        for interval, weight, now in wants:
-            model.elastic(model.on[interval], weight, now + 1)
+        for row, weight, at_least in cuts:
+            model.part.add(model.soft_rows("repair", at_least, np.inf), model.on[row], weight)
         whole = model.on[least < most] if gap is not None else np.zeros(0, np.int64)
         return solve_milp(program, whole, gap or 0.0)

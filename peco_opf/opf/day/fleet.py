@@ -1,4 +1,4 @@
-"""The units as commitment sees them, and what they carry from one day into the next."""
+"""The units of a day: what ties each one's intervals together, and what it carries over midnight."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from peco_opf.grid.model import Grid, RowKey
 
 
 @dataclass(frozen=True, eq=False)
-class Before:
+class InitialState:
     """Each unit as a day begins."""
 
     on: Bools
@@ -20,19 +20,37 @@ class Before:
 
 
 @dataclass(frozen=True, eq=False)
+class Stores:
+    """The storage units."""
+
+    unit: Ints  # each one's place in the fleet
+    energy_pu_h: Floats
+    midnight_pu_h: Floats  # what each holds as the day begins and ends
+    charge_efficiency: Floats
+    discharge_efficiency: Floats
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    def gain_pu(self, p_pu: Floats) -> Floats:
+        """How fast each fills while it injects this much."""
+        return -np.where(p_pu > 0, p_pu / self.discharge_efficiency, p_pu * self.charge_efficiency)
+
+
+@dataclass(frozen=True, eq=False)
 class Fleet:
-    """Arrays are by the generators of a grid that has nothing out. A schedule is `(intervals, units)`."""
+    """Arrays are by the generators of a grid that has nothing out. `on` is shaped `(intervals, units)`."""
 
     grid: Grid
     committable: Bools
     start_cost: Floats
     min_up: Ints  # intervals
     min_down: Ints
+    stores: Stores
     step_h: float
 
-    @property
-    def keys(self) -> list[RowKey]:
-        return keys_of(self.grid)
+    def __len__(self) -> int:
+        return len(self.committable)
 
     @property
     def ramp_pu(self) -> Floats:
@@ -45,45 +63,38 @@ class Fleet:
         return np.where(self.committable, np.maximum(self.grid.generators.p_min_pu, self.ramp_pu), np.inf)
 
     def rows_of(self, grid: Grid) -> Ints:
-        """The place here of each generator of an interval's grid, which an outage may have thinned."""
-        place = {key: row for row, key in enumerate(self.keys)}
+        """The place here of each generator of an interval's grid, from which an outage may have cut some."""
+        place = {key: row for row, key in enumerate(keys_of(self.grid))}
         return np.array([place[key] for key in keys_of(grid)], np.int64)
 
-    def starts(self, on: Bools, before: Before | None) -> Bools:
-        return on & ~np.vstack([before.on if before else on[0], on[:-1]]) & self.committable
+    def by_unit(self, grid: Grid, by_generator: np.ndarray) -> np.ndarray:
+        """Values by the generators of an interval's grid, placed by unit. A unit that it lacks has 0."""
+        values = np.zeros(len(self), by_generator.dtype)
+        values[self.rows_of(grid)] = by_generator
+        return values
 
-    def set_points_pu(self, on: Bools, available: Bools, before: Before | None) -> Floats:
+    def starts(self, on: Bools, initial: InitialState | None) -> Bools:
+        return on & ~np.vstack([initial.on if initial else on[0], on[:-1]]) & self.committable
+
+    def set_points_pu(self, on: Bools, available: Bools, initial: InitialState | None) -> Floats:
         """`(intervals, 2, units)`: the least and most set-point that starts, stops and midnight allow."""
         stops = on & ~np.vstack([on[1:], on[-1]]) & np.vstack([available[1:], available[-1]])
-        high_pu = np.where(self.starts(on, before) | stops, self.start_pu, np.inf)
+        high_pu = np.where(self.starts(on, initial) | stops, self.start_pu, np.inf)
         low_pu = np.full_like(high_pu, -np.inf)
-        if before:
-            runs_on = on[0] & before.on & ~np.isnan(before.p_pu)
-            low_pu[0, runs_on] = (before.p_pu - self.ramp_pu)[runs_on]
-            high_pu[0, runs_on] = np.minimum(high_pu[0], before.p_pu + self.ramp_pu)[runs_on]
+        if initial:
+            runs_on = on[0] & initial.on & ~np.isnan(initial.p_pu)
+            low_pu[0, runs_on] = (initial.p_pu - self.ramp_pu)[runs_on]
+            high_pu[0, runs_on] = np.minimum(high_pu[0], initial.p_pu + self.ramp_pu)[runs_on]
         return np.stack([low_pu, high_pu], axis=1)
 
-    def after(self, on: Bools, last_pu: Floats, before: Before | None) -> Before:
+    def after(self, on: Bools, last_pu: Floats, initial: InitialState | None) -> InitialState:
         """What the next day begins with."""
-        was_on, intervals = (before.on, before.intervals) if before else (on[0], np.full(len(on[0]), np.inf))
+        was_on, intervals = (
+            (initial.on, initial.intervals) if initial else (on[0], np.full(len(self), np.inf))
+        )
         for now in on:
             was_on, intervals = now, np.where(now == was_on, intervals + 1, 1.0)
-        return Before(on[-1], intervals, last_pu)
-
-    def pick(self, members: Ints, count: Ints, before: Before | None) -> Bools:
-        """Which of some like units run, given how many do. The one that has waited longest changes first."""
-        on = before.on[members] if before else np.arange(len(members)) < count[0]
-        waited = before.intervals[members] if before else np.full(len(members), np.inf)
-        schedule = []
-        for wanted in count:
-            change = wanted - on.sum()
-            able = np.flatnonzero(on == (change < 0))
-            switched = np.isin(
-                np.arange(len(members)), able[np.argsort(-waited[able], kind="stable")[: abs(change)]]
-            )
-            on, waited = on ^ switched, np.where(switched, 1.0, waited + 1)
-            schedule.append(on)
-        return np.array(schedule)
+        return InitialState(on[-1], intervals, last_pu)
 
 
 def keys_of(grid: Grid) -> list[RowKey]:

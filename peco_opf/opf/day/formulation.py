@@ -1,9 +1,9 @@
-"""The columns and rows of the commitment MILP.
+"""The commitment MILP: its columns, and its constraints by name.
 
-For each cluster of like units and each interval there are the number on, started and stopped, their output p,
-and their swing r: the reserve up and down together. One participation serves both ways, so a fixed share of r
+For each interval and cluster of identical units there are the number on, started and stopped, their output,
+and their reserve up and down together. One participation serves both ways, so a fixed share of that reserve
 is upward. The rows are those of Rajan and Takriti (2005) for minimum times, and of Carrion and Arroyo (2006)
-for ramps; `hour` has the network's.
+for ramps.
 """
 
 from __future__ import annotations
@@ -14,247 +14,254 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.arrays import Floats, Ints
 from peco_opf.opf.day.clusters import Clusters
-from peco_opf.opf.day.fleet import Before, Fleet
-from peco_opf.opf.day.hour import Columns, Hour
-from peco_opf.opf.day.schedule import Stores
+from peco_opf.opf.day.fleet import Fleet, InitialState
+from peco_opf.opf.day.interval import Columns, DcInterval
 from peco_opf.opf.nlp.program import OBJECTIVE, NonlinearProgram, Part
 
 _PENALTY = 200.0  # times the dearest unit's cost per pu, for what cannot be balanced, reserved or carried
-_NUDGE = 1e-4  # times that cost, on swings and on stores, so that they are no larger than need be
+_TIE_BREAK = 1e-4  # times that cost, on reserve and on the use of stores, so that neither is more than needed
+_INTERVALS_PER_START = 10  # over which a start's cost is spread, to find the dearest unit
+
+Term = tuple[Ints, ArrayLike]  # columns, and their coefficients
 
 
 @dataclass(eq=False)
 class Formulation:
-    """`build` states the program afresh, with each hour as it was last linearised. Arrays are by cluster."""
+    """Arrays are shaped `(intervals, clusters)`. Only minimum times apply where `intervals` has no entry."""
 
     fleet: Fleet
     clusters: Clusters
-    hours: Mapping[int, Hour]
-    places: Mapping[int, Ints]  # the clusters that each hour has
-    before: Before | None
-    stores: Stores
+    intervals: Mapping[int, DcInterval]
+    initial: InitialState | None
 
     def __post_init__(self) -> None:
-        fleet, clusters = self.fleet, self.clusters
-        self.most = clusters.available * clusters.total(np.ones(len(clusters.of_unit)))
-        self.least = self.most * ~fleet.committable[clusters.first]
-        self.on_share = np.ones(self.most.shape)  # of each cluster, in the last solution
-        cluster, (slope, intercept) = clusters.cost_lines[0].astype(np.int64), clusters.cost_lines[1:]
-        size_pu = np.maximum(clusters.p_max_pu.max(axis=0)[cluster], 1e-6)
-        start = fleet.start_cost[clusters.first][cluster] / fleet.step_h
-        dearest = max(np.abs(slope + intercept.clip(0) / size_pu).max(), (start / size_pu).max() / 10, 1.0)
-        self.price = dearest * fleet.step_h  # of one pu for one interval: the scale of penalties
+        fleet, clusters, self.offers = self.fleet, self.clusters, self.clusters.offers
+        self.committable, self.size = fleet.committable[clusters.first], np.bincount(clusters.of_unit)
+        self.most = self.offers.available * self.size.astype(float)
+        self.least = self.most * ~self.committable
+        self.last_on = self.most  # in the last solution
+        self._row = np.arange(len(self.most))[:, None]
+        self._posed = np.isin(self._row, list(self.intervals))
+        self._line_cluster = np.repeat(
+            np.arange(len(self.size)), [len(each.T) for each in clusters.cost_lines]
+        )
+        self._slope, self._intercept = np.hstack(clusters.cost_lines)
+        size_pu = np.maximum(self.offers.p_max_pu.max(axis=0)[self._line_cluster], 1e-6)
+        running = np.abs(self._slope + self._intercept.clip(0) / size_pu)
+        starting = fleet.start_cost[clusters.first][self._line_cluster] / fleet.step_h / size_pu
+        # Of one pu from the dearest unit for one interval: the scale of the penalties.
+        self._price = max(running.max(), starting.max() / _INTERVALS_PER_START, 1.0) * fleet.step_h
 
     def build(self, least: Floats, most: Floats) -> NonlinearProgram:
-        """With the number of units that run between these."""
+        """With the number of units on between these, and each interval as it was last linearised."""
         part = self.part = Part(NonlinearProgram())
-        self.on = self._variables(least, most)
-        self.p, self.swing = self._variables(-np.inf, np.inf), self._variables(0.0, np.inf)
-        self._switch()
-        self._produce()
-        self._store()
-        self.columns = {}
-        for interval, hour in self.hours.items():
-            share = part.variables("", ~hour.problem.curtailable, 1.0, 0.0)
-            places = interval, self.places[interval]
-            self.columns[interval] = Columns(self.p[places], self.swing[places], share)
-            hour.enter(part, self.columns[interval], _PENALTY * self.price)
-            self._tie(interval, hour)
+        switches = np.where(self.committable & ((self._row > 0) | bool(self.initial)), np.inf, 0.0)
+        self.on = self._variables("on", least, most)
+        self.p = self._variables("p", -np.inf, np.inf)
+        self.reserve = self._variables("reserve", 0.0, np.inf)
+        self.started = self._variables("started", 0.0, switches)
+        self.stopped = self._variables("stopped", 0.0, switches)
+        self.columns: dict[int, Columns] = {}
+
+        self._starts_and_stops(switches > 0)
+        self._minimum_up_time()
+        self._minimum_down_time()
+        self._output_and_reserve_limits()
+        self._running_cost()
+        self._start_and_stop_limits()
+        self._ramps()
+        self._ramps_from_midnight()
+        self._stored_energy()
+        for row, interval in self.intervals.items():
+            share = part.variables("share", ~interval.problem.curtailable, 1.0, 0.0)
+            own = row, interval.clusters
+            columns = self.columns[row] = Columns(self.p[own], self.reserve[own], share)
+            interval.power_balance(part, self.soft_rows, columns)
+            interval.reserve_requirement(part, self.soft_rows, columns)
+            interval.branch_limits(part, self.soft_rows, columns)
+            self._dc_lines(row, interval)
+            self._room_for_lost_units(row, interval)
+            self._proportional_participation(row, interval)
         return part.program
 
-    def _variables(self, lower: ArrayLike, upper: ArrayLike) -> Ints:
-        shape = self.most.shape
-        return self.part.variables(
-            "", *(np.broadcast_to(each, shape).ravel() for each in (lower, upper, 0.0))
-        ).reshape(shape)
+    def _starts_and_stops(self, switches: np.ndarray) -> None:
+        """on(t) - on(t - 1) = started(t) - stopped(t). Each start is paid for."""
+        was_on = self.clusters.total(self.initial.on) * (self._row == 0) if self.initial else 0.0
+        earlier = np.roll(self.on, 1, axis=0), -1.0 * (self._row > 0)
+        terms = (self.on, 1), earlier, (self.started, -1), (self.stopped, 1)
+        self._equal("starts and stops", was_on, *terms, where=switches)
+        self.part.add(OBJECTIVE, self.started, self.fleet.start_cost[self.clusters.first])
 
-    def _at_most(self, bound: ArrayLike, *terms: tuple[Ints, ArrayLike], where: ArrayLike = True) -> None:
+    def _minimum_up_time(self) -> None:
+        """The units that started within that time are on, unless an outage has come between."""
+        clusters, initial, available = self.clusters, self.initial, self.offers.available
+        available_for = self._row - np.maximum.accumulate(np.where(available, -1, self._row))
+        held_on: Floats | float = 0.0
+        if initial:
+            recent = initial.on & (initial.intervals + self._row < self.fleet.min_up)
+            held_on = clusters.total(recent) * (available_for > self._row)
+        started = _latest(self.started, np.minimum(self.fleet.min_up[clusters.first], available_for))
+        self._at_most("minimum up time", -held_on, (self.on, -1), *started, where=self.committable)
+
+    def _minimum_down_time(self) -> None:
+        """The units that stopped within that time are off. An outage counts as a stop."""
+        clusters, initial = self.clusters, self.initial
+        held_off: Floats | float = 0.0
+        if initial:
+            held_off = clusters.total(~initial.on & (initial.intervals + self._row < self.fleet.min_down))
+        stopped = _latest(self.stopped, np.minimum(self.fleet.min_down[clusters.first], self._row + 1))
+        self._at_most(
+            "minimum down time", self.size - held_off, (self.on, 1), *stopped, where=self.committable
+        )
+
+    def _output_and_reserve_limits(self) -> None:
+        """A unit that is on keeps its output and its reserve within its range, and offers only so much."""
+        offers, on, p, reserve = self.offers, self.on, self.p, self.reserve
+        up = np.full(on.shape, 0.5)
+        for row, interval in self.intervals.items():
+            up[row, interval.clusters] = interval.upward[interval.island]
+        down, responds = 1 - up, offers.participation > 0
+        self._at_most("Pmax", 0.0, (p, 1), (reserve, up), (on, -offers.p_max_pu))
+        self._at_most("Pmin", 0.0, (p, -1), (reserve, down), (on, offers.p_min_pu))
+        limit_pu = np.minimum(offers.up_limit_pu / up.clip(1e-9), offers.down_limit_pu / down.clip(1e-9))
+        limit_pu = np.where(responds, limit_pu, 0.0)
+        binds = ~responds | (limit_pu < offers.p_max_pu - offers.p_min_pu)
+        self._at_most("reserve limit", 0.0, (reserve, 1), (on, -limit_pu), where=binds)
+        price_per_pu = up * offers.up_price_per_pu + down * offers.down_price_per_pu
+        self.part.add(OBJECTIVE, reserve, self.fleet.step_h * price_per_pu + _TIE_BREAK * self._price)
+
+    def _running_cost(self) -> None:
+        """A cost of one line enters the objective as it is; one of several, by a column above them all."""
+        cluster, step_h = self._line_cluster, self.fleet.step_h
+        single = np.bincount(cluster)[cluster] == 1
+        for columns, coefficient in ((self.p, self._slope), (self.on, self._intercept)):
+            self.part.add(OBJECTIVE, columns[:, cluster[single]], step_h * coefficient[single] * self._posed)
+        curved = (np.bincount(cluster) > 1) & self._posed
+        cost = self._variables("cost", np.where(curved, -np.inf, 0.0), np.where(curved, np.inf, 0.0))
+        self.part.add(OBJECTIVE, cost, self._price)
+        scale = step_h / self._price
+        line = (self.p[:, cluster], scale * self._slope), (self.on[:, cluster], scale * self._intercept)
+        self._at_most("cost curve", 0.0, *line, (cost[:, cluster], -1), where=curved[:, cluster])
+
+    def _start_and_stop_limits(self) -> None:
+        """A unit gives no more than `start_pu` as it starts, and before it stops, but for an outage."""
+        p_max_pu, runs = self.offers.p_max_pu, self._posed & self.offers.available
+        above_pu = (p_max_pu - self.fleet.start_pu[self.clusters.first]).clip(0)
+        within_range = (self.p, 1), (self.on, -p_max_pu)
+        self._at_most(
+            "start limit", 0.0, *within_range, (self.started, above_pu), where=(above_pu > 0) & runs
+        )
+        runs_on = runs & np.roll(runs, -1, axis=0) & (self._row < len(runs) - 1)
+        stops = np.roll(self.stopped, -1, axis=0), above_pu
+        self._at_most("stop limit", 0.0, *within_range, stops, where=(above_pu > 0) & runs_on)
+
+    def _ramps(self) -> None:
+        """Output changes by no more than the ramp between two intervals in which a unit is on."""
+        offers, first, on, p = self.offers, self.clusters.first, self.on, self.p
+        ramp_pu, runs = self.fleet.ramp_pu[first], self._posed & offers.available
+        start_pu = np.minimum(self.fleet.start_pu[first], offers.p_max_pu.max(axis=0))
+        binds = (ramp_pu < offers.p_max_pu - offers.p_min_pu)[1:] & runs[1:] & runs[:-1]
+        rise = (p[1:], 1), (p[:-1], -1), (on[:-1], -ramp_pu), (self.started[1:], -start_pu)
+        fall = (p[:-1], 1), (p[1:], -1), (on[1:], -ramp_pu), (self.stopped[1:], -start_pu)
+        self._at_most("ramp up", 0.0, *rise, where=binds)
+        self._at_most("ramp down", 0.0, *fall, where=binds)
+
+    def _ramps_from_midnight(self) -> None:
+        """The same from the last set-point of the day before, which may also be too high to stop from."""
+        if not self.initial:
+            return
+        first, on, p = self.clusters.first, self.on[0], self.p[0]
+        last_pu, ramp_pu = self.initial.p_pu[first], self.fleet.ramp_pu[first]
+        p_min_pu, p_max_pu = self.offers.p_min_pu[0], self.offers.p_max_pu[0]
+        runs_on = self.initial.on[first] & ~np.isnan(last_pu) & self._posed[0] & self.offers.available[0]
+        too_high = last_pu > self.fleet.start_pu[first] + 1e-6
+        self._at_most("stop limit at midnight", -1.0, (on, -1), where=runs_on & too_high)
+        low_pu, high_pu = np.clip([last_pu - ramp_pu, last_pu + ramp_pu], p_min_pu, p_max_pu)
+        binds = runs_on & (ramp_pu < p_max_pu - p_min_pu)
+        self._at_most("ramp up from midnight", 0.0, (p, 1), (on, -high_pu), where=binds)
+        self._at_most("ramp down from midnight", 0.0, (p, -1), (on, low_pu), where=binds)
+
+    def _stored_energy(self) -> None:
+        """Each store keeps within its capacity, and ends the day as it began it."""
+        stores, step_h = self.fleet.stores, self.fleet.step_h
+        own = self.clusters.of_unit[stores.unit]
+        p, power_pu = self.p[:, own], self.offers.p_max_pu[:, own]
+        charge = self._variables("charge", 0.0, power_pu, p.shape)
+        discharge = self._variables("discharge", 0.0, power_pu, p.shape)
+        least, most = np.zeros(p.shape), np.tile(stores.energy_pu_h, (len(p), 1))
+        least[-1] = most[-1] = stores.midnight_pu_h
+        level = self._variables("level", least, most, p.shape)
+        self.part.add(OBJECTIVE, [charge, discharge], _TIE_BREAK * self._price)
+        self._equal("store output", 0.0, (p, 1), (charge, 1), (discharge, -1))
+        flows = (
+            (charge, -step_h * stores.charge_efficiency),
+            (discharge, step_h / stores.discharge_efficiency),
+        )
+        self._equal("stored energy", 0.0, (level, 1), (np.roll(level, 1, axis=0), -1), *flows)
+
+    def _dc_lines(self, row: int, interval: DcInterval) -> None:
+        """What arrives is what was sent, less the losses."""
+        lines, p = interval.problem.grid.dc_lines, self.p[row, interval.cluster]
+        self._equal(
+            "dc line", -lines.loss_pu, (p[lines.receiver], 1), (p[lines.sender], 1 - lines.loss_share)
+        )
+
+    def _room_for_lost_units(self, row: int, interval: DcInterval) -> None:
+        """After a contingency, an island's other units can give all its output and its upward reserve."""
+        own, island = interval.clusters, interval.island
+        for lost in {tuple(interval.cluster[units]) for units in interval.lost_units}:
+            here = (self.offers.participation[row, own] > 0) & (island == island[own == lost[0]])
+            left = here - np.bincount(lost, minlength=len(self.size))[own] / self.most[row, own].clip(1)
+            room = self.soft_rows("room for a lost unit", 0.0, np.inf)
+            self.part.add(room, self.on[row, own], left * self.offers.p_max_pu[row, own])
+            self.part.add(room, self.p[row, own], -1.0 * here)
+            self.part.add(room, self.reserve[row, own], -interval.upward[island] * here)
+
+    def _proportional_participation(self, row: int, interval: DcInterval) -> None:
+        """Where participation is fixed, each unit holds its part of the reserve among those last found on."""
+        if interval.problem.optimal_participation:
+            return
+        own, island, offers = (row, interval.clusters), interval.island, self.offers
+        participation = offers.participation[own]
+        running = np.bincount(island, participation * self.last_on[own])[island]
+        most_pu = np.min(
+            [offers.p_max_pu - offers.p_min_pu, offers.up_limit_pu, offers.down_limit_pu], axis=0
+        )
+        part_pu = np.minimum(participation * interval.reserve_pu[island] / running.clip(1e-9), most_pu[own])
+        terms = (self.reserve[own], -1), (self.on[own], part_pu)
+        self._at_most("proportional participation", 0.0, *terms, where=participation > 0)
+
+    def soft_rows(self, name: str, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """Rows that may be missed at a penalty, so that the MILP has an answer."""
+        rows = self.part.rows(name, lower, upper)
+        for side, sign, bound in (("below", 1, lower), ("above", -1, upper)):
+            if np.isfinite(bound).any():
+                missed = self.part.variables(f"{name} {side}", 0.0, np.inf, np.zeros(len(rows)))
+                self.part.add(rows, missed, sign)
+                self.part.add(OBJECTIVE, missed, _PENALTY * self._price)
+        return rows
+
+    def _variables(self, name: str, lower: ArrayLike, upper: ArrayLike, shape: tuple[int, ...] = ()) -> Ints:
+        shape = shape or self.most.shape
+        bounds = (np.broadcast_to(each, shape).ravel() for each in (lower, upper, 0.0))
+        return self.part.variables(name, *bounds).reshape(shape)
+
+    def _at_most(self, name: str, bound: ArrayLike, *terms: Term, where: ArrayLike = True) -> None:
         """Rows `sum of coefficient * column <= bound`. Everything broadcasts."""
         shape = np.broadcast_shapes(np.shape(where), *(columns.shape for columns, _ in terms))
         chosen = np.broadcast_to(where, shape)
-        rows = self.part.rows("", -np.inf, np.broadcast_to(bound, shape)[chosen])
+        rows = self.part.rows(name, -np.inf, np.broadcast_to(bound, shape)[chosen])
         for term in terms:
             self.part.add(rows, *(np.broadcast_to(each, shape)[chosen] for each in term))
 
-    def elastic(self, columns: Ints, coefficients: Floats, least: float) -> None:
-        row, missed = self.part.rows("", least, np.inf), self.part.variables("", 0.0, np.inf, 0.0)
-        self.part.add(row, np.append(columns, missed), np.append(coefficients, 1.0))
-        self.part.add(OBJECTIVE, missed, _PENALTY * self.price)
+    def _equal(self, name: str, value: ArrayLike, *terms: Term, where: ArrayLike = True) -> None:
+        self._at_most(f"{name}, at most", value, *terms, where=where)
+        negated = ((columns, np.negative(coefficient)) for columns, coefficient in terms)
+        self._at_most(f"{name}, at least", np.negative(value), *negated, where=where)
 
-    def _switch(self) -> None:
-        """Starts, stops and minimum times. An outage ends a minimum up time."""
-        fleet, clusters, before, part, on = self.fleet, self.clusters, self.before, self.part, self.on
-        free, count = fleet.committable[clusters.first], len(on)
-        may = np.where(free & ((np.arange(count) > 0) | bool(before))[:, None], np.inf, 0.0)
-        self._started, self._stopped = started, stopped = self._variables(0.0, may), self._variables(0.0, may)
-        part.add(OBJECTIVE, started, fleet.start_cost[clusters.first])
-        was = np.zeros(on.shape)
-        was[0] = clusters.total(before.on) if before else 0.0
-        for sign in (1, -1):
-            earlier = np.roll(on, 1, axis=0), -sign * (np.arange(count) > 0)[:, None]
-            self._at_most(sign * was, (on, sign), earlier, (started, -sign), (stopped, sign), where=may > 0)
-        bound_on, bound_off = np.zeros((2, *on.shape))  # the units that the day before still binds
-        if before:
-            age = before.intervals + np.arange(count)[:, None]
-            bound_on = clusters.total(
-                before.on
-                & (age < fleet.min_up)
-                & clusters.available[:, clusters.of_unit].cumprod(axis=0).astype(bool)
-            )
-            bound_off = clusters.total(~before.on & (age < fleet.min_down))
-        unbroken = np.zeros(on.shape)  # for how many intervals it has been available
-        for interval, available in enumerate(clusters.available):
-            unbroken[interval] = available * (1 + unbroken[interval - 1] * (interval > 0))
-        up = np.minimum(fleet.min_up[clusters.first], unbroken)
-        down = np.minimum(fleet.min_down[clusters.first], np.arange(1, count + 1)[:, None])
 
-        def lately(columns: Ints, span: np.ndarray) -> list[tuple[Ints, ArrayLike]]:
-            return [(np.roll(columns, back, axis=0), back < span) for back in range(int(span.max()))]
-
-        self._at_most(-bound_on, (on, -1), *lately(started, up), where=free)
-        self._at_most(
-            clusters.total(np.ones(len(clusters.of_unit))) - bound_off,
-            (on, 1),
-            *lately(stopped, down),
-            where=free,
-        )
-
-    def _produce(self) -> None:
-        """Ranges, reserve, costs and ramps."""
-        fleet = self.fleet
-        clusters = self.clusters
-        part = self.part
-        on = self.on
-        p = self.p
-        swing = self.swing
-        upward, posed = np.full(on.shape, 0.5), np.isin(np.arange(len(on)), list(self.hours))[:, None]
-        for interval, hour in self.hours.items():
-            upward[interval, self.places[interval]] = hour.upward[hour.problem.generator_island[hour.units]]
-        sides = np.array([upward, 1 - upward])
-        self._at_most(0.0, (p, 1), (swing, sides[0]), (on, -clusters.p_max_pu))
-        self._at_most(0.0, (p, -1), (swing, sides[1]), (on, clusters.p_min_pu))
-        limit_pu = np.where(clusters.span > 0, (clusters.limit_pu / np.maximum(sides, 1e-9)).min(axis=0), 0.0)
-        self._at_most(
-            0.0,
-            (swing, 1),
-            (on, -limit_pu),
-            where=limit_pu < clusters.p_max_pu - clusters.p_min_pu + (clusters.span == 0),
-        )
-        part.add(
-            OBJECTIVE,
-            swing,
-            fleet.step_h * (sides * clusters.price_per_pu).sum(axis=0) + _NUDGE * self.price,
-        )
-
-        cluster, (slope, intercept) = clusters.cost_lines[0].astype(np.int64), clusters.cost_lines[1:]
-        straight = np.bincount(cluster)[cluster] == 1
-        for columns, coefficient in ((p, slope), (on, intercept)):
-            part.add(OBJECTIVE, columns[:, cluster[straight]], fleet.step_h * coefficient[straight] * posed)
-        bent = np.isin(np.arange(on.shape[1]), cluster[~straight]) & posed
-        cost = self._variables(np.where(bent, -np.inf, 0.0), np.where(bent, np.inf, 0.0))
-        part.add(OBJECTIVE, cost, self.price)
-        scale = fleet.step_h / self.price
-        self._at_most(
-            0.0,
-            (p[:, cluster], scale * slope),
-            (on[:, cluster], scale * intercept),
-            (cost[:, cluster], -1),
-            where=bent[:, cluster],
-        )
-        self._ramp(posed & clusters.available)
-
-    def _ramp(self, runs: Bools) -> None:
-        fleet, clusters, before, on, p = self.fleet, self.clusters, self.before, self.on, self.p
-        ramp_pu = fleet.ramp_pu[clusters.first]
-        start_pu = fleet.start_pu[clusters.first]
-        p_max_pu = clusters.p_max_pu
-        both, slow = runs[1:] & runs[:-1], ramp_pu < p_max_pu - clusters.p_min_pu
-        late = start_pu < p_max_pu
-        start_pu = np.minimum(start_pu, p_max_pu.max(axis=0))
-        ramp_pu = np.where(slow.any(axis=0), ramp_pu, 0.0)
-        self._at_most(0.0, (p, 1), (on, -p_max_pu), (self._started, p_max_pu - start_pu), where=late & runs)
-        self._at_most(
-            0.0,
-            (p[:-1], 1),
-            (on[:-1], -p_max_pu[:-1]),
-            (self._stopped[1:], (p_max_pu - start_pu)[:-1]),
-            where=late[:-1] & both,
-        )
-        self._at_most(
-            0.0,
-            (p[1:], 1),
-            (p[:-1], -1),
-            (on[:-1], -ramp_pu),
-            (self._started[1:], -start_pu),
-            where=slow[1:] & both,
-        )
-        self._at_most(
-            0.0,
-            (p[:-1], 1),
-            (p[1:], -1),
-            (on[1:], -ramp_pu),
-            (self._stopped[1:], -start_pu),
-            where=slow[1:] & both,
-        )
-        if before:
-            last_pu = before.p_pu[clusters.first]
-            goes_on = before.on[clusters.first] & ~np.isnan(last_pu) & runs[0]
-            self._at_most(
-                -1.0, (on[0], -1), where=goes_on & (last_pu > fleet.start_pu[clusters.first] + 1e-6)
-            )
-            low_pu, high_pu = np.clip(
-                [last_pu - ramp_pu, last_pu + ramp_pu], clusters.p_min_pu[0], p_max_pu[0]
-            )
-            self._at_most(0.0, (p[0], 1), (on[0], -high_pu), where=goes_on & slow[0])
-            self._at_most(0.0, (p[0], -1), (on[0], low_pu), where=goes_on & slow[0])
-
-    def _store(self) -> None:
-        """Each store ends the day as it began it."""
-        stores, part, step_h = self.stores, self.part, self.fleet.step_h
-        own = stores.of(self.clusters.of_unit)
-        p, power_pu = self.p[:, own], self.clusters.p_max_pu[:, own]
-        charge, discharge = (
-            part.variables("", 0.0, power_pu.ravel(), 0.0).reshape(p.shape) for _ in range(2)
-        )
-        least, most = np.zeros(p.shape), np.tile(stores.energy_pu_h, (len(p), 1))
-        least[-1] = most[-1] = stores.midnight_pu_h
-        level = part.variables("", least.ravel(), most.ravel(), 0.0).reshape(p.shape)
-        part.add(OBJECTIVE, [charge, discharge], _NUDGE * self.price)
-        for sign in (1, -1):
-            self._at_most(0.0, (p, sign), (charge, sign), (discharge, -sign))
-            gains = (
-                (charge, -sign * step_h * stores.charge_efficiency),
-                (discharge, sign * step_h / stores.discharge_efficiency),
-            )
-            self._at_most(0.0, (level, sign), (np.roll(level, 1, axis=0), -sign), *gains)
-
-    def _tie(self, interval: int, hour: Hour) -> None:
-        """An interval's DC lines, its room for the loss of a unit, and any fixed participation."""
-        problem, clusters = hour.problem, self.clusters
-        cluster, lines = clusters.of_unit[self.fleet.rows_of(problem.grid)], problem.grid.dc_lines
-        on = self.on[interval]
-        p = self.p[interval]
-        swing = self.swing[interval]
-        span = clusters.span[interval]
-        for sign in (1, -1):
-            self._at_most(
-                -sign * lines.loss_pu,
-                (p[cluster[lines.receiver]], sign),
-                (p[cluster[lines.sender]], sign * (1 - lines.loss_share)),
-            )
-        island = np.zeros(len(on), np.int64)
-        island[cluster] = problem.generator_island
-        for lost in {tuple(cluster[units]) for units in hour.lost_units}:
-            here = (span > 0) & (island == island[lost[0]])
-            left = here - np.bincount(lost, minlength=len(on)) / np.maximum(self.most[interval], 1)
-            shares = left * clusters.p_max_pu[interval], -1.0 * here, -hour.upward[island] * here
-            self.elastic(np.concatenate([on, p, swing]), np.concatenate(shares), 0.0)
-        if not problem.optimal_participation:
-            running = np.bincount(island, span * self.most[interval] * self.on_share[interval])[island]
-            part_pu = np.minimum(
-                span * hour.swing_pu[island] / np.maximum(running, 1e-9),
-                np.minimum(clusters.p_max_pu - clusters.p_min_pu, clusters.limit_pu.min(axis=0))[interval],
-            )
-            self._at_most(0.0, (swing, -1), (on, part_pu), where=span > 0)
+def _latest(columns: Ints, count: np.ndarray) -> list[Term]:
+    """The sum of a column over the `count` intervals that end with each one."""
+    return [(np.roll(columns, back, axis=0), back < count) for back in range(int(count.max()))]

@@ -1,4 +1,4 @@
-"""Which units an interval lacks, by the nodal prices at which its AC dispatch failed."""
+"""Which units an interval lacks, or has too many of, by the nodal prices at which its AC dispatch failed."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from peco_opf.opf.nlp.program import OBJECTIVE, NonlinearProgram
 from peco_opf.opf.problem import Problem, Shortfall, Solution
 
 _LACK_PRICE = 1e2 * TYPICAL_PRICE  # per pu of P or Q that a node cannot get, or get rid of
-_LACKS_PU = 1e-5
-_LIKELY = 0.5  # of the best unit's worth: one that is worth this much is as likely to do
+_LACKS_PU = 1e-5  # less is the solver's rounding
+_CANDIDATE = 0.5  # of what would mend the interval: a unit that is worth less is left out of the cut
 
 
 def elastic_opf(problem: Problem) -> Solution:
@@ -51,10 +51,10 @@ def worth_per_h(units: Generators, price_per_pu: Complexes) -> Floats:
     return (ends_pu * np.array([price.real, price.imag])[:, None]).max(axis=1).sum(axis=0)
 
 
-def wanted(units: Generators, shortfall: Shortfall | None, on: Bools, may_change: Bools) -> Floats:
-    """Each unit's weight towards mending an interval: above 0 if it should start, and below 0 if stop.
+def repair_weights(units: Generators, shortfall: Shortfall | None, on: Bools, may_change: Bools) -> Floats:
+    """How much of an interval's repair each unit would make: above 0 by starting, and below 0 by stopping.
 
-    This is a Benders cut, kept to the likeliest units. With no prices to go by, any unit may start.
+    These are the weights of a Benders cut. With no prices to go by, any unit that starts counts in full.
     """
     if shortfall is None:
         return np.where(may_change & ~on, 1.0, 0.0)
@@ -62,5 +62,5 @@ def wanted(units: Generators, shortfall: Shortfall | None, on: Bools, may_change
     if gain.max(initial=0.0) <= 0:
         return np.zeros(len(units))
     enough = min(shortfall.paid_per_h, gain.max())
-    weight = np.where(gain >= _LIKELY * enough, np.minimum(gain / enough, 1.0), 0.0)
+    weight = np.where(gain >= _CANDIDATE * enough, np.minimum(gain / enough, 1.0), 0.0)
     return np.where(on, -weight, weight)

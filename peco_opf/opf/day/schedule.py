@@ -11,6 +11,7 @@ import numpy as np
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.errors import listing
 from peco_opf.grid.model import Generators, Grid
+from peco_opf.opf.day.fleet import Fleet
 from peco_opf.opf.margins.iterate import Iterate
 from peco_opf.opf.margins.rounds import Rounds
 from peco_opf.opf.margins.rules import Rule
@@ -26,27 +27,6 @@ _GIVES_PU = 1e-6  # less slack than this is the solver's rounding
 _WEAR_PRICE = TYPICAL_PRICE * 1e-3  # where power is free, this keeps a store from cycling for nothing
 _OVERLAP = 1e-4  # of its power: a store that both charges and discharges more than this is burning energy
 _NAMED = 3  # how many shortfalls a reason lists
-
-
-@dataclass(frozen=True, eq=False)
-class Stores:
-    """The storage units, which are the last generators of every interval."""
-
-    energy_pu_h: Floats
-    midnight_pu_h: Floats  # what each holds as the day begins and ends
-    charge_efficiency: Floats
-    discharge_efficiency: Floats
-
-    def __len__(self) -> int:
-        return len(self.energy_pu_h)
-
-    def of(self, by_generator: np.ndarray) -> np.ndarray:
-        """The stores' part of an array that has an entry for each generator."""
-        return by_generator[len(by_generator) - len(self) :]
-
-    def gain_pu(self, p_pu: Floats) -> Floats:
-        """How fast each fills while it injects this much."""
-        return -np.where(p_pu > 0, p_pu / self.discharge_efficiency, p_pu * self.charge_efficiency)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,20 +63,11 @@ def ramps_can_bind(units: Generators, hours: float) -> Bools:
     return units.ramp_pu_per_h * hours < units.p_max_pu - units.p_min_pu
 
 
-def with_idle_stores(problem: Problem, stores: Stores) -> Problem:
-    """The problem with its stores held at no output."""
-    units = problem.grid.generators
-    p_min_pu, p_max_pu = units.p_min_pu.copy(), units.p_max_pu.copy()
-    stores.of(p_min_pu)[:] = stores.of(p_max_pu)[:] = 0.0
-    units = replace(units, p_min_pu=p_min_pu, p_max_pu=p_max_pu)
-    return replace(problem, grid=replace(problem.grid, generators=units))
-
-
-def solve_day(periods: Sequence[Period], stores: Stores, step_h: float) -> list[Solution]:
+def solve_day(fleet: Fleet, periods: Sequence[Period]) -> list[Solution]:
     """The cheapest day. Through a gap between periods, stores idle and ramps go on. Raises `Unsolved`."""
-    day = _Day(periods, stores, step_h)
+    day = _Day(fleet, periods)
     solutions = [period.alone for period in periods]
-    if not len(stores) and day.ramps.hold(solutions):
+    if not len(fleet.stores) and day.ramps.hold(solutions):
         return solutions
     for price in _SLACK_PRICES:
         day.slack_price = price
@@ -168,12 +139,12 @@ def _names(units: Generators) -> list[str]:
 class _Day:
     """The rows that tie the periods together. Arrays by store are shaped (periods, stores)."""
 
-    def __init__(self, periods: Sequence[Period], stores: Stores, step_h: float) -> None:
-        self.periods, self.stores, self.step_h = periods, stores, step_h
-        self.ramps, self.grid = _Ramps.of(periods), periods[0].problem.grid
+    def __init__(self, fleet: Fleet, periods: Sequence[Period]) -> None:
+        self.fleet, self.periods, self.stores, self.step_h = fleet, periods, fleet.stores, fleet.step_h
+        self.ramps, self.grid = _Ramps.of(periods), fleet.grid
         self.starts: Sequence[Solution] = ()
         self.slack_price = 0.0
-        self.shape = len(periods), len(stores)
+        self.shape = len(periods), len(self.stores)
         self.may_charge, self.may_discharge = np.ones((2, *self.shape))
 
     def couple(self, part: Part, nominals: Sequence[Nominal]) -> None:
@@ -182,7 +153,11 @@ class _Day:
         part.add(rows, p[ramps.after])
         part.add(rows, p[ramps.before], -1.0)
         if len(self.stores):
-            self._add_stores(part, np.array([self.stores.of(nominal.network.p) for nominal in nominals]))
+            self._add_stores(part, self._of_stores([nominal.network.p for nominal in nominals]))
+
+    def _of_stores(self, by_generator: Sequence[np.ndarray]) -> np.ndarray:
+        pairs = zip(self.periods, by_generator, strict=True)
+        return np.array([self.fleet.by_unit(p.problem.grid, each)[self.stores.unit] for p, each in pairs])
 
     def _elastic_rows(self, part: Part, name: str, limit: Floats) -> Ints:
         """Rows within the limit either way, but for what is paid for."""
@@ -194,8 +169,8 @@ class _Day:
         return rows
 
     def _add_stores(self, part: Part, p: Ints) -> None:
-        stores, power_pu = self.stores, self.stores.of(self.grid.generators.p_max_pu)
-        start_pu = np.array([stores.of(solution.dispatch.p_pu) for solution in self.starts])
+        stores, power_pu = self.stores, self.grid.generators.p_max_pu[self.stores.unit]
+        start_pu = self._of_stores([solution.dispatch.p_pu for solution in self.starts])
 
         def variables(name: str, lower: Floats | float, upper: Floats, start: Floats) -> Ints:
             flat = (np.broadcast_to(values, self.shape).ravel() for values in (lower, upper, start))
@@ -250,7 +225,7 @@ class _Day:
                 found.append((slack_pu[row], f"{what} into {self.periods[self.ramps.period[row]].name}"))
         for side, what in (("up", "energy in"), ("down", "room in")) if len(self.stores) else ():
             slack_pu = blocks[f"energy {side}"][1].reshape(self.shape).sum(axis=0) / self.slack_price
-            for name, lack_pu in zip(self.stores.of(self.grid.generators.name), slack_pu, strict=True):
+            for name, lack_pu in zip(self.grid.generators.name[self.stores.unit], slack_pu, strict=True):
                 if lack_pu > _GIVES_PU:
                     lack_mwh = lack_pu * base_mva * self.step_h
                     found.append((lack_pu, f"{lack_mwh:.4g} MWh more {what} storage {str(name)!r}"))

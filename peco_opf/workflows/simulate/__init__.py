@@ -1,8 +1,8 @@
 """Replay history a day at a time, on this process or on a Dask cluster.
 
-Read `plan` for what is to be done, `day` for how a day is dispatched, `committing` for which units run in it,
-and `record` for what is kept of it. `ledger` has the tables' columns, `folder` their files (known again by
-`fingerprint`), and `result` the summary.
+Read `replay` for what is done with each day, `outcome` for how its real outcomes are met, and `record` for
+what is kept. `ledger` has the tables' columns, `folder` their files (known again by `fingerprint`), and
+`result` the summary.
 """
 
 import os
@@ -17,13 +17,13 @@ from peco_opf.report.network import NetworkView
 from peco_opf.study.calibration import calibrate
 from peco_opf.study.days import days_between
 from peco_opf.study.study import StudySource, load_study
+from peco_opf.workflows.day.plan import Plan, make_plan
 from peco_opf.workflows.learning.model import ModelSource
 from peco_opf.workflows.parallel import check_workers, each_kind_of_warning_once, run_jobs
-from peco_opf.workflows.simulate.day import Job, replay_day, solves_in
 from peco_opf.workflows.simulate.fingerprint import fingerprint
 from peco_opf.workflows.simulate.folder import DETAILS, Folder
 from peco_opf.workflows.simulate.ledger import SHARED
-from peco_opf.workflows.simulate.plan import Plan, make_plan
+from peco_opf.workflows.simulate.replay import Job, replay_day, solves_in
 from peco_opf.workflows.simulate.result import SimulateResult, summarise
 
 _DAY = timedelta(days=1)

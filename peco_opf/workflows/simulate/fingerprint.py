@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from peco_opf.bundled import bundled
 from peco_opf.grid import Grid
-from peco_opf.workflows.simulate.plan import Plan
+from peco_opf.workflows.day.plan import Plan
 
 # The fields that came after format 1, with their defaults. They count only where they differ, so that a
 # folder that was begun before them still resumes.

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from peco_opf.errors import InputError, warn
 from peco_opf.grid.model import RowKey
-from peco_opf.opf.day.fleet import Before
+from peco_opf.opf.day.fleet import InitialState
 from peco_opf.report.dispatch import labelled
 from peco_opf.report.files import write_file, write_json
 from peco_opf.workflows.results.result import FORMAT
@@ -83,11 +83,11 @@ class Folder:
     def keep(self, day: date, packed: bytes) -> None:
         write_file(self._file(day), packed)
 
-    def midnight(self, day: date) -> dict[str, Before]:
+    def midnight(self, day: date) -> dict[str, InitialState]:
         """How each method's units ended a day."""
         by_method = self.read("midnight", [day]).groupby("method")
         return {
-            str(name): Before(*(rows[key].to_numpy() for key in ("on", "intervals", "p_pu")))
+            str(name): InitialState(*(rows[key].to_numpy() for key in ("on", "intervals", "p_pu")))
             for name, rows in by_method
         }
 

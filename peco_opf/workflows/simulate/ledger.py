@@ -12,43 +12,77 @@ import pyarrow.parquet as pq
 
 SHARED = ""  # in place of a method: the seconds that all of them share
 
-_TYPES = {
-    "": pa.float64(),
-    "int": pa.int64(),
-    "text": pa.string(),
-    "time": pa.timestamp("us", "UTC"),
-    "flag": pa.bool_(),
-}
-_KEYS = "time:time method:text "
+_REAL, _WHOLE, _TEXT = pa.float64(), pa.int64(), pa.string()
+_KEYS = {"time": pa.timestamp("us", "UTC"), "method": _TEXT}
+_EQUIPMENT = {**_KEYS, "element": _TEXT, "id": _WHOLE}
+_EXCESS = {"limit": _TEXT, "excess": _REAL, "unit": _TEXT}
+
+
+def _of(kind: pa.DataType, *names: str) -> dict[str, pa.DataType]:
+    return dict.fromkeys(names, kind)
+
+
+# Users' programs may read columns by position, so a new one goes at the end of its table.
 _COLUMNS = {
-    "intervals": _KEYS
-    + """status:text cost violated:int distinct_probable:int r_bar:int z:int
-    predicted_r_bar rho coupled:int certified:int support:int deterministic_cost realised_cost
-    limit:text excess unit:text actual_probable:int coverage point_violation
-    load_mw generation_mw storage_mw forecast_mw nominal_mw low_mw high_mw actual_mw
-    curtailed_mw actual_curtailed_mw reserve_up_mw reserve_down_mw imbalance_mw outages:text reason:text
-    settled:int reserve_cost reserve_up_price reserve_down_price stretch actual_load_mw
-    start_cost insecure:int contingency:text set_aside:text""",
-    "generators": _KEYS
-    + """element:text id:int name:text bus:int
-    p_mw q_mvar participation reserve_up_mw reserve_down_mw actual_p_mw""",
-    "buses": _KEYS + "id:int vm_pu va_deg price actual_vm_pu",
-    "branches": _KEYS
-    + """element:text id:int p_from_mw q_from_mvar p_to_mw q_to_mvar
-    loading_percent highest_loading_percent actual_p_from_mw actual_loading_percent""",
-    "sites": _KEYS + "name:text forecast_mw nominal_mw low_mw high_mw share actual_mw q_mvar",
-    "storage": _KEYS + "name:text p_mw energy_mwh",
-    "violations": _KEYS + "limit:text excess unit:text",
-    "seconds": "method:text seconds",
-    "commitment": _KEYS + "id:int on:int element:text",
-    "schedules": "day:text method:text cost start_cost milp_cost milp_bound repairs:int added:int",
-    "midnight": "method:text on:flag intervals p_pu",  # a row for each unit of the fleet
+    "intervals": {
+        **_KEYS,
+        "status": _TEXT,
+        "cost": _REAL,
+        **_of(_WHOLE, "violated", "distinct_probable", "r_bar", "z"),
+        **_of(_REAL, "predicted_r_bar", "rho"),
+        **_of(_WHOLE, "coupled", "certified", "support"),
+        **_of(_REAL, "deterministic_cost", "realised_cost"),
+        **_EXCESS,
+        "actual_probable": _WHOLE,
+        **_of(_REAL, "coverage", "point_violation", "load_mw", "generation_mw", "storage_mw"),
+        **_of(_REAL, "forecast_mw", "nominal_mw", "low_mw", "high_mw", "actual_mw"),
+        **_of(
+            _REAL, "curtailed_mw", "actual_curtailed_mw", "reserve_up_mw", "reserve_down_mw", "imbalance_mw"
+        ),
+        **_of(_TEXT, "outages", "reason"),
+        "settled": _WHOLE,
+        **_of(_REAL, "reserve_cost", "reserve_up_price", "reserve_down_price"),
+        **_of(_REAL, "stretch", "actual_load_mw", "start_cost"),
+        "insecure": _WHOLE,
+        **_of(_TEXT, "contingency", "set_aside"),
+    },
+    "generators": {
+        **_EQUIPMENT,
+        "name": _TEXT,
+        "bus": _WHOLE,
+        **_of(_REAL, "p_mw", "q_mvar", "participation", "reserve_up_mw", "reserve_down_mw", "actual_p_mw"),
+    },
+    "buses": {**_KEYS, "id": _WHOLE, **_of(_REAL, "vm_pu", "va_deg", "price", "actual_vm_pu")},
+    "branches": {
+        **_EQUIPMENT,
+        **_of(_REAL, "p_from_mw", "q_from_mvar", "p_to_mw", "q_to_mvar"),
+        **_of(
+            _REAL, "loading_percent", "highest_loading_percent", "actual_p_from_mw", "actual_loading_percent"
+        ),
+    },
+    "sites": {
+        **_KEYS,
+        "name": _TEXT,
+        **_of(_REAL, "forecast_mw", "nominal_mw", "low_mw", "high_mw", "share", "actual_mw", "q_mvar"),
+    },
+    "storage": {**_KEYS, "name": _TEXT, "p_mw": _REAL, "energy_mwh": _REAL},
+    "violations": {**_KEYS, **_EXCESS},
+    "seconds": {"method": _TEXT, "seconds": _REAL},
+    "commitment": {**_KEYS, "id": _WHOLE, "on": _WHOLE, "element": _TEXT},
+    "schedules": {
+        **_of(_TEXT, "day", "method"),
+        **_of(_REAL, "cost", "start_cost", "milp_cost", "milp_bound"),
+        **_of(_WHOLE, "repairs", "added"),
+    },
+    "midnight": {
+        "method": _TEXT,
+        "on": pa.bool_(),
+        "intervals": _REAL,
+        "p_pu": _REAL,
+    },  # by unit of the fleet
 }
+SCHEMAS = {table: pa.schema(columns) for table, columns in _COLUMNS.items()}
 LATER_TABLES = {"commitment", "schedules", "midnight"}  # an earlier release's archives lack them
-SCHEMAS = {
-    table: pa.schema((name, _TYPES[kind]) for name, _, kind in (c.partition(":") for c in columns.split()))
-    for table, columns in _COLUMNS.items()
-}
 
 
 class Ledger:
@@ -58,7 +92,9 @@ class Ledger:
         self._blocks: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
 
     def add(self, table: str, /, **columns: Any) -> None:
-        """Add rows. One value serves them all; a missing column is empty, and an unknown one ignored."""
+        """Add rows. One value serves them all; a column that is not given is empty."""
+        if unknown := columns.keys() - _COLUMNS[table].keys():
+            raise KeyError(f"the table {table} has no column {', '.join(sorted(unknown))}")
         self._blocks[table].append(columns)
 
     def pack(self) -> bytes:

@@ -1,21 +1,18 @@
-"""What is kept of each dispatch: its set-points, its certificate, and the real outcome's power flow."""
+"""What is kept of a schedule and of its real outcomes, as rows of the ledger."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from peco_opf.arrays import Floats
+from peco_opf.grid import Grid
 from peco_opf.methods.task import Outcome
-from peco_opf.opf.nlp.objective import realised_cost_per_h
-from peco_opf.opf.powerflow.batch import PowerFlow
-from peco_opf.opf.powerflow.sweep import Sweep
-from peco_opf.opf.problem import Unsolved
 from peco_opf.study.interval import Interval
+from peco_opf.workflows.day import Certified, Schedule
+from peco_opf.workflows.day.plan import Plan
 from peco_opf.workflows.results.security import names_of
 from peco_opf.workflows.results.tables import (
     Columns,
@@ -26,63 +23,59 @@ from peco_opf.workflows.results.tables import (
     reserve_prices,
     site_q_mvar,
 )
-from peco_opf.workflows.results.violations import violations
-from peco_opf.workflows.run import certify
-from peco_opf.workflows.simulate.committing import CommittedDay
-from peco_opf.workflows.simulate.ledger import Ledger
-from peco_opf.workflows.simulate.plan import Attempt, Plan
+from peco_opf.workflows.simulate.ledger import SCHEMAS, Ledger
+from peco_opf.workflows.simulate.outcome import RealState
 
 Row = dict[str, Any]
+Tables = dict[str, Columns]  # of one interval, by name
+
+_EXCESS = "limit", "excess", "unit"
 
 
-class Dispatched(NamedTuple):
-    """One method's day, by interval."""
-
-    intervals: Sequence[Interval | None]  # None where it could not be posed
-    attempts: Sequence[Attempt]
-    deterministic_cost: Sequence[float | None]
-    start_cost: Sequence[float]
-
-
-def record_commitment(
-    ledger: Ledger, plan: Plan, name: str, times: pd.DatetimeIndex, day: CommittedDay
-) -> None:
-    """Which units ran, what the MILP made of the day, and what the next one begins with."""
-    units, free = plan.fleet.grid.generators, plan.fleet.committable
-    for time, on in zip(times.to_pydatetime(), day.on[:, free].astype(np.int64), strict=True):
-        ledger.add(
-            "commitment", time=time, method=name, id=units.id[free], on=on, element=units.element[free]
-        )
-    starts = day.start_cost.sum()
-    ledger.add(
-        "schedules",
-        day=str(times[0].tz_convert(plan.study.timezone).date()),
-        method=name,
-        start_cost=starts,
-        **day.facts,
-    )
-    ledger.add("midnight", method=name, **vars(day.after))
-
-
-def record(ledger: Ledger, plan: Plan, name: str, times: pd.DatetimeIndex, day: Dispatched) -> None:
-    stores, base_mva = plan.stores, plan.study.network.base_mva
-    level_pu_h, names = stores.midnight_pu_h, np.array([unit.name for unit in plan.study.storage])
-    for time, interval, attempt, plain_cost, start_cost in zip(times.to_pydatetime(), *day, strict=True):
-        add = partial(ledger.add, time=time, method=name)
+def record(ledger: Ledger, plan: Plan, name: str, day: Schedule, real: Sequence[RealState | None]) -> None:
+    stores, base_mva = plan.fleet.stores, plan.fleet.grid.base_mva
+    storage_pu, names = np.nan_to_num(day.p_pu[:, stores.unit]), plan.fleet.grid.generators.name[stores.unit]
+    energy_mwh = (stores.midnight_pu_h + plan.step_h * stores.gain_pu(storage_pu).cumsum(axis=0)) * base_mva
+    for k, (time, interval, dispatch, deterministic_cost) in enumerate(day.intervals):
         actual_mw = plan.history.actual_at(time)
+        tables: Tables = {}
         row = _about(interval, actual_mw) if interval else {}
-        row |= {"deterministic_cost": plain_cost, "start_cost": start_cost}
-        if interval and isinstance(attempt, Outcome):
-            p_pu = stores.of(attempt.solution.dispatch.p_pu)
-            level_pu_h = level_pu_h + plan.step_h * stores.gain_pu(p_pu)
-            add("storage", name=names, p_mw=p_pu * base_mva, energy_mwh=level_pu_h * base_mva)
-            try:
-                row |= _judge(plan, name, interval, attempt, actual_mw, add)
-            except Unsolved as error:
-                attempt = error
-        if isinstance(attempt, Unsolved):
-            row |= {"status": attempt.status, "reason": attempt.reason}
-        add("intervals", coupled=int(plan.coupled), outages=_outages(plan, time), **row)
+        row |= {"deterministic_cost": deterministic_cost, "start_cost": day.start_cost[k]}
+        row |= {"coupled": int(plan.coupled), "outages": _outages(plan, time)}
+        if isinstance(dispatch, Certified):
+            assert interval is not None
+            storage = {"name": names, "p_mw": storage_pu[k] * base_mva, "energy_mwh": energy_mwh[k]}
+            tables = _scheduled_tables(interval, dispatch, actual_mw) | {"storage": storage}
+            row |= _scheduled_row(dispatch, tables)
+            grid = interval.problem.grid
+            if state := real[k]:
+                row |= _real_row(grid, state)
+                tables |= {key: tables.get(key, {}) | more for key, more in _real_tables(grid, state).items()}
+            for table in ("generators", "branches"):
+                tables[table] = in_service(grid, getattr(grid, table), tables[table])
+        else:
+            row |= {"status": dispatch.status, "reason": dispatch.reason}
+        for table, columns in (tables | {"intervals": row}).items():
+            ledger.add(table, time=time.to_pydatetime(), method=name, **columns)
+    if plan.study.commitment:
+        _record_commitment(ledger, plan, name, day)
+
+
+def _record_commitment(ledger: Ledger, plan: Plan, name: str, day: Schedule) -> None:
+    """Which units ran, what the day cost, and what the next one begins with."""
+    units, free = plan.fleet.grid.generators, plan.fleet.committable
+    for (time, *_), on in zip(day.intervals, day.on[:, free].astype(np.int64), strict=True):
+        keys = {"time": time.to_pydatetime(), "method": name}
+        ledger.add("commitment", **keys, id=units.id[free], on=on, element=units.element[free])
+    dispatches, starts = [each.dispatch for each in day.intervals], day.start_cost.sum()
+    per_h = sum(
+        each.outcome.solution.cost_per_h if isinstance(each, Certified) else np.nan for each in dispatches
+    )
+    date = str(day.intervals[0].time.tz_convert(plan.study.timezone).date())
+    ledger.add(
+        "schedules", day=date, method=name, cost=per_h * plan.step_h + starts, start_cost=starts, **day.facts
+    )
+    ledger.add("midnight", method=name, **vars(day.final))
 
 
 def _outages(plan: Plan, time: pd.Timestamp) -> str | None:
@@ -115,36 +108,38 @@ def _about(interval: Interval, actual_mw: Floats | None) -> Row:
     return row
 
 
-def _judge(
-    plan: Plan,
-    name: str,
-    interval: Interval,
-    outcome: Outcome,
-    actual_mw: Floats | None,
-    add: Callable[..., None],
-) -> Row:
-    """Certify a dispatch, meet the real outcome, and enter its tables. Raises `Unsolved`."""
-    outcome, certificate = certify(interval, plan.methods[name], outcome)
-    problem, solution, points = interval.problem, outcome.solution, interval.points
-    dispatch, sites = solution.dispatch, interval.problem.is_site
+def _scheduled_tables(interval: Interval, certified: Certified, actual_mw: Floats | None) -> Tables:
+    problem, points, solution = interval.problem, interval.points, certified.outcome.solution
+    dispatch, sites = solution.dispatch, problem.is_site
     assert points.forecast_mw is not None
     held_mw = points.mw[interval.probable.mask][:, sites]
-    tables = {
-        "generators": generator_columns(problem, solution, certificate),
+    # These are a dispatch's own tables, which have more columns than a batch keeps.
+    whole = {
+        "generators": generator_columns(problem, solution, certified.certificate),
         "buses": bus_columns(problem.grid, solution, None),
-        "branches": branch_columns(problem.grid, dispatch, certificate),
-        "sites": {
-            "name": np.array([site.name for site in plan.study.sites]),
-            "forecast_mw": points.forecast_mw[sites],
-            "nominal_mw": points.mw.mean(axis=0)[sites],
-            "low_mw": held_mw.min(axis=0),
-            "high_mw": held_mw.max(axis=0),
-            "share": dispatch.share[sites],
-            "q_mvar": site_q_mvar(interval, dispatch),
-        },
+        "branches": branch_columns(problem.grid, dispatch, certified.certificate),
     }
-    units, storage_mw = tables["generators"], plan.stores.of(tables["generators"]["p_mw"]).sum()
-    row = {
+    tables = {
+        name: {key: each[key] for key in SCHEMAS[name].names if key in each} for name, each in whole.items()
+    }
+    tables["sites"] = {
+        "name": np.array([site.name for site in interval.study.sites]),
+        "forecast_mw": points.forecast_mw[sites],
+        "nominal_mw": points.mw.mean(axis=0)[sites],
+        "low_mw": held_mw.min(axis=0),
+        "high_mw": held_mw.max(axis=0),
+        "share": dispatch.share[sites],
+        "actual_mw": None if actual_mw is None else actual_mw[sites],
+        "q_mvar": site_q_mvar(interval, dispatch),
+    }
+    return tables
+
+
+def _scheduled_row(certified: Certified, tables: Tables) -> Row:
+    outcome, certificate = certified
+    problem, solution, sweep = certificate.flow.problem, outcome.solution, certificate.sweep
+    units, storage_mw = tables["generators"], tables["storage"]["p_mw"].sum()
+    return {
         "status": "optimal",
         "cost": solution.objective.generation,
         "reserve_cost": solution.objective.reserve,
@@ -154,32 +149,12 @@ def _judge(
         "point_violation": certificate.violated.mean(),
         "generation_mw": units["p_mw"].sum() - storage_mw,
         "storage_mw": storage_mw,
-        "curtailed_mw": (1 - dispatch.share[sites]) @ tables["sites"]["nominal_mw"],
+        "curtailed_mw": solution.dispatch.curtailed_pu(problem.nominal_pu).sum() * problem.grid.base_mva,
         "reserve_up_mw": units["reserve_up_mw"].sum(),
         "reserve_down_mw": units["reserve_down_mw"].sum(),
+        "set_aside": "; ".join(names_of(problem, sweep.numbers[sweep.set_aside]) if sweep else ()) or None,
         **_embedding(outcome),
     }
-    if actual_mw is not None:
-        row |= _meet(certificate.flow, actual_mw, tables)
-    if sweep := certificate.sweep:
-        row |= _security(sweep, None if actual_mw is None else actual_mw / problem.grid.base_mva)
-    for table in ("generators", "branches"):
-        tables[table] = in_service(problem.grid, getattr(problem.grid, table), tables[table])
-    for table, columns in tables.items():
-        add(table, **columns)
-    return row
-
-
-def _security(sweep: Sweep, actual_pu: Floats | None) -> Row:
-    """The real outcome is insecure if any contingency that was not set aside breaks it."""
-    problem = sweep.flow.problem
-    row: Row = {"set_aside": "; ".join(names_of(problem, sweep.numbers[sweep.set_aside])) or None}
-    if actual_pu is not None:
-        met = Sweep.of(sweep.flow, sweep.numbers[~sweep.set_aside], actual_pu[None])
-        row["insecure"] = int(met.insecure[0])
-        if met.insecure[0]:
-            row["contingency"] = problem.contingency(met.numbers[met.excess_pu.argmax()]).name
-    return row
 
 
 def _embedding(outcome: Outcome) -> Row:
@@ -195,25 +170,25 @@ def _embedding(outcome: Outcome) -> Row:
     }
 
 
-def _meet(flow: PowerFlow, actual_mw: Floats, tables: dict[str, Columns]) -> Row:
-    """The real outcome by AC power flow. The tables gain its columns, and its violations."""
-    problem, dispatch, grid = flow.problem, flow.dispatch, flow.problem.grid
-    actual_pu = actual_mw[None] / grid.base_mva
-    screen, states = flow.screen(actual_pu), flow.states(actual_pu)
-    tables["sites"]["actual_mw"] = actual_mw[problem.is_site]
-    row = {"violated": int(screen.violated[0]), "actual_curtailed_mw": (1 - dispatch.share) @ actual_mw}
-    if screen.violated[0]:
-        exceeded = violations(problem.limits, screen, np.zeros(1, np.int64))
-        tables["violations"] = {column: exceeded[column].to_numpy() for column in ("limit", "excess", "unit")}
-        row |= {column: values[0] for column, values in tables["violations"].items()}
-    if not states.solved[0]:
-        return row
-    p_pu = dispatch.output_pu(problem, states.imbalance_pu[0])
-    flows = branch_columns(grid, replace(dispatch, vm_pu=states.vm_pu[0], va_rad=states.va_rad[0]), None)
-    tables["generators"]["actual_p_mw"] = p_pu * grid.base_mva
-    tables["buses"]["actual_vm_pu"] = states.vm_pu[0, grid.buses.node]
-    tables["branches"] |= {f"actual_{column}": flows[column] for column in ("p_from_mw", "loading_percent")}
-    return row | {
-        "imbalance_mw": states.imbalance_pu.sum() * grid.base_mva,
-        "realised_cost": float(realised_cost_per_h(problem, dispatch, states.imbalance_pu[0])),
+def _real_row(grid: Grid, real: RealState) -> Row:
+    return {
+        "violated": int(real.violations is not None),
+        **{key: real.violations[key].iloc[0] for key in _EXCESS if real.violations is not None},
+        "actual_curtailed_mw": real.curtailed_pu * grid.base_mva,
+        "insecure": None if real.insecure is None else int(real.insecure),
+        "contingency": real.contingency,
+        "imbalance_mw": None if real.imbalance_pu is None else real.imbalance_pu * grid.base_mva,
+        "realised_cost": real.cost_per_h,
     }
+
+
+def _real_tables(grid: Grid, real: RealState) -> Tables:
+    tables: Tables = {}
+    if real.violations is not None:
+        tables["violations"] = {key: real.violations[key].to_numpy() for key in _EXCESS}
+    if real.flow:
+        flows = branch_columns(grid, real.flow, None)
+        tables["generators"] = {"actual_p_mw": real.flow.p_pu * grid.base_mva}
+        tables["buses"] = {"actual_vm_pu": real.flow.vm_pu[grid.buses.node]}
+        tables["branches"] = {f"actual_{key}": flows[key] for key in ("p_from_mw", "loading_percent")}
+    return tables

@@ -11,6 +11,7 @@ from peco_opf import InputError, InputWarning, desp
 from peco_opf.methods.task import Outcome
 from peco_opf.opf.problem import Unsolved
 from peco_opf.study.interval import prepare
+from peco_opf.workflows.simulate.ledger import Ledger
 from tests.cli.running import run
 from tests.newton import PlainFlow
 from tests.workflows.simulate.histories import (
@@ -216,3 +217,8 @@ def test_a_study_of_points_cannot_be_simulated(tmp_path):
     study = case30(history=None, points=pd.DataFrame({"wind": [1.0, 2.0]}))
     with pytest.raises(InputError, match=r"give \[history\]"):
         simulate(study, tmp_path)
+
+
+def test_the_ledger_refuses_a_column_that_it_would_lose():
+    with pytest.raises(KeyError, match="storage has no column power_mw"):
+        Ledger().add("storage", name="battery", power_mw=1.0)

@@ -1,4 +1,4 @@
-"""What is to be simulated: checked once, and whole in itself."""
+"""What all the days of a study share: checked once, and whole in itself."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,22 +10,20 @@ import pandas as pd
 
 from peco_opf.errors import InputError, warn
 from peco_opf.grid import without
-from peco_opf.history import History, Outage, format_time, read_outages
-from peco_opf.methods.task import Entry, Outcome
-from peco_opf.opf.day.fleet import Fleet
-from peco_opf.opf.day.schedule import Period, Stores, ramps_can_bind, solve_day, with_ramps
-from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.history import History, Outage, read_outages
+from peco_opf.methods.task import Entry
+from peco_opf.opf.day.fleet import Fleet, Stores
+from peco_opf.opf.day.schedule import ramps_can_bind, with_ramps
 from peco_opf.study.interval import Interval, prepare
 from peco_opf.study.study import Study
+from peco_opf.study.units import fleet_of
 from peco_opf.workflows.learning.model import Model, ModelSource, load_model
-from peco_opf.workflows.run import require_able, solve_method
-
-Attempt = Outcome | Unsolved
+from peco_opf.workflows.run import require_able
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """All that a worker needs to replay any day, with no file to read."""
+    """All that a worker needs to schedule any day, with no file to read."""
 
     study: Study  # its grid has the study's ramp limits
     methods: Mapping[str, Entry]
@@ -47,61 +45,34 @@ class Plan:
         """Whether ramps or storage make each day one problem."""
         return bool(self.study.storage or ramps_can_bind(self.study.grid.generators, self.step_h).any())
 
-    @property
-    def stores(self) -> Stores:
-        units = self.study.storage
-        energy_pu_h = np.array([unit.energy_mwh for unit in units]) / self.study.network.base_mva
-        return Stores(
-            energy_pu_h,
-            energy_pu_h * [unit.midnight_charge for unit in units],
-            np.array([unit.charge_efficiency for unit in units]),
-            np.array([unit.discharge_efficiency for unit in units]),
-        )
-
     @cached_property
     def fleet(self) -> Fleet:
-        assert self.study.commitment is not None
-        return self.study.commitment.fleet(self.study.with_stores(self.study.network), self.step_h)
+        study, stores = self.study, self.study.storage
+        grid = study.with_stores(study.network)
+        energy_pu_h = np.array([each.energy_mwh for each in stores]) / grid.base_mva
+        added = [key not in study.network.generators.rows_of for key in grid.generators.key]
+        storage = Stores(
+            np.flatnonzero(added),
+            energy_pu_h,
+            energy_pu_h * [each.midnight_charge for each in stores],
+            np.array([each.charge_efficiency for each in stores]),
+            np.array([each.discharge_efficiency for each in stores]),
+        )
+        return fleet_of(grid, study.commitment, storage, self.step_h)
+
+    def is_plain(self, method: Entry) -> bool:
+        """Whether its day is that of the plain OPF."""
+        return method.holds == "nominal" and not (self.study.commitment or self.study.security)
 
     def follows_on(self, day: date) -> bool:
         """Whether a day begins as the one before it ended."""
         terms = self.study.commitment
         return terms is not None and (day - self.first_day).days % terms.chain_days > 0
 
-    def pose(self, time: pd.Timestamp) -> Interval | Unsolved:
-        """With its outages, and its stores free to give or take all their power."""
+    def pose(self, time: pd.Timestamp) -> Interval:
+        """With its outages, and its stores free to give or take all their power. Raises `InputError`."""
         branches, generators = self.out_at(time, "branch"), self.out_at(time, "generator")
-        try:
-            return prepare(self.study, time, branches_out=branches, generators_out=generators, storage=True)
-        except InputError as error:
-            return Unsolved("failed", str(error))
-
-    def attempt(self, interval: Interval, method: Entry, previous: Solution | None = None) -> Attempt:
-        try:
-            return solve_method(interval, method, previous, self.model)
-        except Unsolved as error:
-            return error
-        except InputError as error:  # these points do not suit the method
-            return Unsolved("failed", str(error))
-
-    def as_one(
-        self, intervals: Mapping[int, Interval], outcomes: Mapping[int, Outcome]
-    ) -> dict[int, Outcome]:
-        """The solved intervals, by their rows, solved again with ramps and storage. Raises `Unsolved`."""
-        periods = [
-            Period(
-                format_time(intervals[k].time),
-                k * self.step_h,
-                intervals[k].problem,
-                each.rule,
-                each.solution,
-            )
-            for k, each in outcomes.items()
-        ]
-        solutions = solve_day(periods, self.stores, self.step_h) if periods else []
-        return {
-            row: replace(outcomes[row], solution=each) for row, each in zip(outcomes, solutions, strict=True)
-        }
+        return prepare(self.study, time, branches_out=branches, generators_out=generators, storage=True)
 
     def out_at(self, time: pd.Timestamp, element: str) -> list[int | str]:
         """The branches, or the generators, that are out for any part of an interval."""

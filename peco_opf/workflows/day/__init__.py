@@ -1,0 +1,80 @@
+"""Schedule one day from what was known at the midnight before: commit the units, dispatch, and certify.
+
+Read `plan` for what all the days of a study share, `dispatching` for the dispatch of given units, and
+`committing` for how they are chosen.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from peco_opf.arrays import Bools, Floats
+from peco_opf.methods.task import Entry, Outcome
+from peco_opf.opf.day.fleet import InitialState
+from peco_opf.opf.powerflow.certificate import Certificate
+from peco_opf.opf.problem import Unsolved
+from peco_opf.study.interval import Interval
+from peco_opf.workflows.day.committing import commit
+from peco_opf.workflows.day.dispatching import Day, Dispatcher, cost_of
+from peco_opf.workflows.run import certify
+
+
+class Certified(NamedTuple):
+    outcome: Outcome
+    certificate: Certificate
+
+
+class Scheduled(NamedTuple):
+    """One interval of a schedule."""
+
+    time: pd.Timestamp
+    interval: Interval | None  # with its units off; None where it could not be posed
+    dispatch: Certified | Unsolved
+    deterministic_cost: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """One method's day. Its arrays are by interval, and then by the units of the fleet."""
+
+    intervals: list[Scheduled]
+    on: Bools
+    p_pu: Floats  # NaN where there is no dispatch
+    start_cost: Floats
+    final: InitialState  # of the next day
+    facts: Mapping[str, float]  # of the commitment, if there is one
+
+
+def schedule_day(day: Day, method: Entry, initial: InitialState | None, tick: Callable[[], None]) -> Schedule:
+    """`tick` is called for each interval that is solved. One with no dispatch is left with its reason."""
+    fleet, dispatcher = day.plan.fleet, Dispatcher(day, method, initial)
+    if day.plan.study.commitment:
+        commitment, facts = commit(dispatcher, tick)
+        attempts, plain = dispatcher.dispatch(commitment), {}
+    else:
+        commitment, facts, plain = day.all_on, {}, day.plain
+        attempts = plain if day.plan.is_plain(method) else dispatcher.dispatch(commitment, tick)
+    intervals, p_pu = [], np.full(commitment.on.shape, np.nan)
+    for row, time in enumerate(day.times):
+        if row in dispatcher.unsolved:
+            intervals.append(Scheduled(time, None, dispatcher.unsolved[row], None))
+            continue
+        interval = dispatcher.interval(commitment, row)
+        dispatch = _certified(interval, method, attempts[row])
+        if isinstance(dispatch, Certified):
+            p_pu[row] = fleet.by_unit(interval.problem.grid, dispatch.outcome.solution.dispatch.p_pu)
+        intervals.append(Scheduled(time, interval, dispatch, cost_of(plain.get(row, interval.deterministic))))
+    start_cost = fleet.starts(commitment.on, initial) @ fleet.start_cost
+    return Schedule(
+        intervals, commitment.on, p_pu, start_cost, fleet.after(commitment.on, p_pu[-1], initial), facts
+    )
+
+
+def _certified(interval: Interval, method: Entry, attempt: Outcome | Unsolved) -> Certified | Unsolved:
+    try:
+        return Certified(*certify(interval, method, attempt)) if isinstance(attempt, Outcome) else attempt
+    except Unsolved as error:
+        return error
