@@ -13,6 +13,7 @@ import typer
 
 import peco_opf
 from peco_opf.cli import check, compare, data, dispatch, init, opf, simulate, train
+from peco_opf.cli.console import BAD_INPUT, note
 
 app = typer.Typer(
     add_completion=False,
@@ -63,4 +64,13 @@ def main() -> None:
     atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a name may lie outside the terminal's code page
-    app(prog_name="peco-opf")
+    try:
+        try:
+            app(prog_name="peco-opf")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:  # the commands name their own files
+        sys.stdout = None  # or Python would try again as it exits
+        if not isinstance(error, BrokenPipeError):
+            note(f"error: standard output: cannot be written: {error.strerror}")
+        sys.exit(BAD_INPUT)

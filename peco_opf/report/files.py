@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +15,27 @@ TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def write_file(path: Path, content: str | bytes) -> None:
-    """Replace the file in one step, making its folder if need be. Text is written as UTF-8."""
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, which then replaces the file in one step. Its folder is made if need be."""
     draft = path.parent / f".{path.name}.{os.getpid()}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            yield draft
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        # Arrow has words of its own around the system's.
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"{path}: cannot be written: {cause}") from None
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Text is written as UTF-8."""
+    with replacing(path) as draft:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def write_json(path: Path, document: Mapping[str, Any]) -> None:

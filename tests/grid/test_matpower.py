@@ -257,6 +257,8 @@ def test_start_and_stop_costs_go_by_the_rows_of_the_case(tmp_path):
         ("", {}),
         ("mpc.genfuel = {'ng'; 'peat'}; mpc.gentype = {'GT'; 'ST'};", {1: "gas", 2: "peat"}),
         ("mpc.genfuel = {'unknown'; 'coal'}; mpc.gentype = {'GT'; 'ST'};", {1: "GT", 2: "coal"}),
+        ("mpc.gentype = {'NG'; 'WT'};", {1: "nuclear", 2: "wind"}),
+        ("mpc.gentype = {'NG'; 'UN'}; mpc.genfuel = {'unknown'; 'NG'};", {1: "nuclear", 2: "gas"}),
         ("mpc.gentype = {'GT', 'ST'}; mpc.gen(1, GEN_STATUS) = 0;", {2: "ST"}),
     ],
 )

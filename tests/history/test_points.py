@@ -80,7 +80,7 @@ def test_three_digits_after_a_mark(write):
         ("a,b\n", "no rows of data"),
         ("1,2\n3,4\n", "no row of column names"),
         ("a,bb\n1,2\n", "no column 'b'; did you mean 'bb'"),
-        ("a,b,b\n1,2,3\n", "could be 'b', 'b'"),
+        ("a,b,b\n1,2,3\n", "2 columns are named 'b'"),
         ("a,b\n1,2\n\nabout 3,4\n", "line 4, column 'a': 'about 3' is not a number"),
         ("a,b\n1,2\n3,inf\n", "line 3, column 'b': 'inf' is too large"),
         ("a,b\n1,-\n2,n/e\n", "'b' holds no numbers"),

@@ -15,18 +15,25 @@ _LIMIT_NAMES = {
     "angle": "ANGMIN or ANGMAX",
     **{f"{what}_{side}": f"{what[0]}{side}".upper() for what in ("vm", "p", "q") for side in ("min", "max")},
 }
-# The codes of MATPOWER and pglib. Any other text stands for itself.
+# By field, the codes of MATPOWER and pglib for each fuel. Any other text stands for itself. `gentype` has
+# codes of its own, in which NG is a graphite reactor; most say what machine it is, and not what it burns.
 _FUELS = {
-    "ng": "gas",
-    "cow": "coal",
-    "pel": "oil",
-    "dfo": "oil",
-    "rfo": "oil",
-    "nuc": "nuclear",
-    "sync": "condenser",
-    "syncgen": "condenser",
-    "unknown": "",
-    "un": "",
+    "gentype": {
+        "nuclear": "nb ng nh np",
+        "hydro": "hy",
+        "solar": "pv",
+        "wind": "wt ws w1 w2 w3 w4",
+        "condenser": "sc",
+        "": "un unknown",
+    },
+    "genfuel": {
+        "gas": "ng",
+        "coal": "cow",
+        "oil": "pel dfo rfo",
+        "nuclear": "nuc",
+        "condenser": "sync syncgen",
+        "": "un unknown",
+    },
 }
 
 
@@ -67,7 +74,8 @@ def _costs(case: Case, column: str) -> dict[RowKey, float]:
 
 def _fuels(case: Case, struct: dict[str, Any], field: str) -> dict[RowKey, str]:
     names = read_names(struct, field, case.gen.total, case.faults).tolist()
-    fuels = {id: _FUELS.get(names[id - 1].lower(), names[id - 1]) for id in case.gen.id.tolist()}
+    by_code = {code: fuel for fuel, codes in _FUELS[field].items() for code in codes.split()}
+    fuels = {id: by_code.get(names[id - 1].lower(), names[id - 1]) for id in case.gen.id.tolist()}
     return {("generator", id): fuel for id, fuel in fuels.items() if fuel}
 
 

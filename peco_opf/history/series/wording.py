@@ -44,12 +44,16 @@ _ABBREVIATION = re.compile(
     r"|(?<=[\[(])(?!DT|DST|ZEIT)[A-Z]{1,3}T(?=[\])])"
 )
 _LIKE_A_ZONE = re.compile(
-    r"\b(lo[ck]a+l\w*|ortszeit|eastern|central|mountain|pacific|atlantic|standard|prevailing|utc|gmt)\b"
+    r"\b(lo[ck]a+l\w*|(orts|markt|sommer|winter|normal)zeit|market|eastern|central|mountain|pacific|atlantic"
+    r"|standard|prevailing|utc|gmt)\b"
 )
-# What brackets after the name of a time hold when it is no zone: a format, a unit, a part of the interval.
+# Any word may name a clock, as in "Beijing time" or "time in Madrid"; so those that do not are listed.
+_WHOSE_TIME = re.compile(r"\w+(?= time\b)|(?<=\btime in )\w+")
+# What stands beside the name of a time when it is no zone: a format, a unit, the part or kind of interval.
 _NO_ZONE = re.compile(
     r"[ymdhsjtaz0-9]+|iso|unix|epoch|excel|serial|am|pm|of|the|to|min\w*|\w*seconds?|hour\w*|interval"
     r"|period|date|time|days?|start\w*|begin\w*|end\w*|from|von|bis|\W+"
+    r"|and|datum|year|month|valid|target|delivery|forecast|actual|measure\w*|observ\w*|read\w*|sampl\w*|record\w*|event|log"
 )
 
 
@@ -76,6 +80,7 @@ def abbreviations_in(text: str) -> list[str]:
 
 def may_name_a_zone(header: str) -> bool:
     asides = re.findall(r"(?<=[\[(])[^\])]*|(?<=[a-z][ _])[A-Z]{2,3}T\b", header)
+    asides += _WHOSE_TIME.findall(words(header))
     known = (all(map(_NO_ZONE.fullmatch, words(aside).split())) for aside in asides)
     return bool(_LIKE_A_ZONE.search(words(header))) or not all(known)
 

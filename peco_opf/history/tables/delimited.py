@@ -15,7 +15,8 @@ from pyarrow import csv as arrow_csv
 
 from peco_opf.arrays import Ints
 from peco_opf.errors import InputError, warn
-from peco_opf.history.tables.cells import COMPACT_DATE, VALUES, is_heading, kind_of
+from peco_opf.history.series.wording import names_a_counter
+from peco_opf.history.tables.cells import COMPACT_DATE, VALUES, Kind, is_heading, kind_of
 from peco_opf.history.tables.header import HEAD_ROWS, Header, count_names, find_header
 from peco_opf.history.tables.table import (
     FOOTER,
@@ -33,6 +34,8 @@ from peco_opf.textfile import decode
 # The comma comes late because it also turns up inside numbers.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _QUOTED = re.compile(r'"[^"]*"')
+_IF_SHORT = "if the line is not cut off, give it a separator for each empty cell"
+_IF_LONG = "numbers with commas in them need quotes, or semicolons between them"
 _SPARE_LINES = 1_000  # for titles and notes, in the count made before parsing
 
 
@@ -41,7 +44,7 @@ def read_delimited(
 ) -> Table:
     """The table in a CSV file, every cell as text."""
     text, encoding = decode(content, name, encoding or _stand_in_encoding(content, name))
-    text = text.rstrip("\n")
+    whole_lines, text = text.count("\n"), text.rstrip("\n")
     line_count = text.count("\n") + 1
     if line_count > MAX_ROWS + _SPARE_LINES:
         check_size(name, line_count - 1, 0)
@@ -53,7 +56,9 @@ def read_delimited(
     parsed = _parse_regular(text, separator, header, line_count)
     if parsed is None:
         body = (row for row in _rows(text, name, separator) if row[0] > header.last_line)
-        parsed = columns_of(name, _fitted(body, name, header, strict, is_report=not expected), width)
+        parsed = columns_of(
+            name, _fitted(body, name, header, whole_lines, strict, is_report=not expected), width
+        )
     form = f"text in {encoding}" + (f", separated by {_SEPARATORS[separator]}" if width > 1 else "")
     return tidied(Table(name, header.names, *parsed, form, header.title, "line", separator in ", "), strict)
 
@@ -161,22 +166,39 @@ def _parse_regular(
     return columns, np.arange(header.last_line + 1, line_count + 1)
 
 
-def _fitted(rows: Iterator[Row], name: str, header: Header, strict: bool, is_report: bool) -> Iterator[Row]:
+def _fitted(
+    rows: Iterator[Row], name: str, header: Header, whole_lines: int, strict: bool, is_report: bool
+) -> Iterator[Row]:
     """Rows as wide as the header. With a cell more or less, any value may be in the wrong column."""
     width = len(header.names)
     before: Row = (0, [])
     for line, cells in rows:
         is_short = any(header.names[len(cells) :]) and any(kind_of(c) in ("number", "date") for c in cells)
+        # A site's name at the very end of the file may itself be cut short.
+        if is_short and (line <= whole_lines or kind_of(cells[-1]) != "text"):
+            is_short = not _has_time_alone(cells, before[1], header)
         if is_short or any(cells[width:]):
             if not strict and _is_footer(
                 name, [before, (line, cells), *islice(rows, FOOTER_ROWS)], is_report
             ):
                 warn(f"{name}, line {line}: {FOOTER}")
                 return
-            hint = "" if is_short else "; numbers with commas in them need quotes, or semicolons between them"
-            raise InputError(f"{name}, line {line}: {len(cells)} cells, but the header has {width}{hint}")
+            hint = _IF_SHORT if is_short else _IF_LONG
+            raise InputError(f"{name}, line {line}: {len(cells)} cells, but the header has {width}; {hint}")
         before = line, cells
         yield line, cells[:width] + [""] * (width - len(cells))
+
+
+def _has_time_alone(cells: list[str], above: list[str], header: Header) -> bool:
+    """Whether a short row begins like the one above and has no values, as the times still to come do."""
+    return _kinds(cells) == _kinds(above[: len(cells)]) and all(
+        kind != "number" or names_a_counter(name)
+        for kind, name in zip(_kinds(cells), header.names, strict=False)
+    )
+
+
+def _kinds(cells: list[str]) -> list[Kind]:
+    return ["date" if re.fullmatch(COMPACT_DATE, cell) else kind_of(cell) for cell in cells]
 
 
 def _is_footer(name: str, rows: list[Row], is_report: bool) -> bool:
@@ -189,10 +211,7 @@ def _is_footer(name: str, rows: list[Row], is_report: bool) -> bool:
 
 def _is_unlike(cells: list[str], data: list[str], is_report: bool) -> bool:
     """Whether a row of words is no row of data, not even one cut short or with a cell too many."""
-    kinds, usual = (
-        ["date" if re.fullmatch(COMPACT_DATE, cell) else kind_of(cell) for cell in row]
-        for row in (cells, data)
-    )
+    kinds, usual = _kinds(cells), _kinds(data)
     pairs = list(zip(kinds, usual, strict=False))
     if "text" not in kinds or ("date", "date") in pairs or not data:
         return False

@@ -145,6 +145,8 @@ class Index:
                 )
         first = self.labels[best[0]]
         if len(best) > 1:
+            if all(self.labels[at].name == first.name for at in best):
+                raise InputError(f"{self.file}: {len(best)} columns are named {quoted(first.name)}; keep one")
             if not self._are_issues_of_one_forecast(best):
                 raise InputError(f"{self.file}: {what} could be {self._listing(best)}; name one with `{key}`")
             warn(f"{self.file}: took {first.name!r}, the first day-ahead forecast; `{key}` names another")

@@ -33,8 +33,9 @@ _NOT_POWER = re.compile(
 _LIKE_A_UNIT = re.compile(
     r"kW\w*|[MGT]W[ ·*.-]?[hH](?![a-z]{2})|(?<=[a-z])[KG]W(?![A-Za-z])|MW ?/ ?\w+|[\[(]W(?:p|/\w+)[\])]|"
     r"(?i:(?<![a-z])(?:[kg]w(?:hr?|p|ac|dc)?|[mt]?wh|[kmg](?:va|var|j)h?|(?:mm)?btu|p\.u|per[ _]unit|watts?"
+    r"|amps?|amperes?|volts?|(?<=current[ _])k?a|(?<=_)k[av]"
     r"|(?:kilo|giga)[ -]?watt\w*|megawatt[ -]?(?:hour|heure|stunde)\w*|power[ _]w)(?![a-z0-9])"
-    r"|[\[(_]pu\b|[\[(](?:[kg] w|[kmg] w ?h|hp|va|j|tw|tj|[kmg]cal|therms?"
+    r"|[\[(_]pu\b|[\[(](?:[kg] w|[kmg] w ?h|hp|va|j|tw|tj|[kmg]cal|therms?|[km]?a|v|bar|m3(?:/\w+)?"
     r"|(?:kilo|giga)\w+|\w+/(?:s|min|hr?|d|day))[\])])"
     r"|\u4e07?\w?(?:\u0412\u0442|\u74e6|\u30ef\u30c3\u30c8)|\[[a-z]{1,4}\]"
 )

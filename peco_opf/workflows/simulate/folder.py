@@ -1,7 +1,6 @@
 """The output folder: it belongs to one plan, keeps each finished day, and joins the days into tables."""
 
 import json
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -16,7 +15,7 @@ from peco_opf.errors import InputError, warn
 from peco_opf.grid.model import RowKey
 from peco_opf.opf.day.fleet import InitialState
 from peco_opf.report.dispatch import labelled
-from peco_opf.report.files import write_file, write_json
+from peco_opf.report.files import replacing, write_file, write_json
 from peco_opf.workflows.results.result import FORMAT
 from peco_opf.workflows.simulate.ledger import LATER_TABLES, SCHEMAS, unpack
 
@@ -100,15 +99,10 @@ class Folder:
 
     def join(self, table: str, days: Sequence[date]) -> None:
         """Write a table as one Parquet file, holding only one day in memory at a time."""
-        target = self.path / f"{table}.parquet"
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-        try:
-            with pq.ParquetWriter(draft, SCHEMAS[table].with_metadata({"format": str(FORMAT)})) as writer:
-                for day in days:
-                    writer.write_table(unpack(self._file(day), table))
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        schema = SCHEMAS[table].with_metadata({"format": str(FORMAT)})
+        with replacing(self.path / f"{table}.parquet") as draft, pq.ParquetWriter(draft, schema) as writer:
+            for day in days:
+                writer.write_table(unpack(self._file(day), table))
 
     def output_mw(self, method: str, fuel: Mapping[RowKey, str]) -> pd.DataFrame:
         """The set-points by time: a column for each fuel, or else each of the largest units; and the rest."""

@@ -273,3 +273,52 @@ def test_a_site_in_two_spellings(write, other):
     assert read_data(write(table("time,site", rows))).mw["Süd / wind"].tolist() == [0.5, 2.5, 4.5]
     both = [f"{time},{site}" for time in JULY for site in ("Süd", other)]
     assert len(read_data(write(table("time,site", both))).series) == 2
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Market time", "market_datetime", "Marktzeit", "Settlement time", "Beijing Time", "time in Madrid"],
+)
+def test_a_clock_that_is_named_but_not_placed(write, header):
+    path = write(table(header, ["2024-07-15 02:00", "2024-07-15 03:00"]))
+    with pytest.warns(InputWarning, match="taken as UTC, but seems to be in another zone"):
+        read_data(path)
+    assert_read(read_data(path, "Europe/Madrid"), "2024-07-15 00:00", 2)
+
+
+@pytest.mark.parametrize(
+    "header", ["Start time", "valid_time", "Date and time", "DateTime", "Measurement time"]
+)
+def test_a_kind_of_time_is_no_clock(write, header):
+    assert_read(
+        read_data(write(table(header, ["2024-07-15 02:00", "2024-07-15 03:00"]))), "2024-07-15 02:00", 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "time"),
+    [
+        ("time", "2024-07-15 0{}:00"),
+        ("date,time", "15.07.2024,0{}:00"),
+        ("date,hour", "2024-07-15,{}"),
+        ("from,to", "2024-07-15 0{0}:00,2024-07-15 0{1}:00"),
+        ("time,site", "2024-07-15 0{}:00,North"),
+        ("MTU", "202407150{}00"),
+    ],
+)
+@pytest.mark.parametrize("to_come", [1, 3])
+def test_a_file_may_end_with_the_times_still_to_come(write, header, time, to_come):
+    rows = [time.format(hour, hour + 1) + (",9,5" if hour < 4 else "") for hour in range(4 + to_come)]
+    with pytest.warns(InputWarning, match="missing values"):
+        series = read_data(write("\n".join([f"{header},load,wind", *rows, ""]))).series
+    assert series[["rows", "missing", "mean_mw"]].values.tolist() == [
+        [4 + to_come, to_come, mw] for mw in (9, 5)
+    ]
+
+
+@pytest.mark.parametrize("last", ["2024-07-15 02:00,9", "9"])
+def test_a_short_row_with_a_value_may_have_been_cut_off(write, last):
+    with pytest.raises(
+        InputError, match=r"line 4: . cells, but the header has 3; if the line is not cut off"
+    ):
+        read_data(write(f"time,load,wind\n2024-07-15 00:00,95,5\n2024-07-15 01:00,95,5\n{last}"))

@@ -68,3 +68,9 @@ def test_another_code_page_asks_for_its_name(write, name, code_page):
         read_data(path)
     assert "`encoding`" in str(caught[0].message)
     assert read_data(path, encoding=code_page).mw[name].tolist() == [0.6] * 4
+
+
+@pytest.mark.parametrize("name", ["Feeder (A)", "I [kA]", "Feeder (Amps)", "current_a", "line_ka", "Bus (V)"])
+def test_a_current_or_a_voltage_is_not_taken_for_mw_in_silence(write, name):
+    with pytest.warns(InputWarning, match="is read as MW; if .* is its unit"):
+        read_data(write(quarter_hours(f"time;{name}")))
