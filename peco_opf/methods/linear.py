@@ -1,4 +1,4 @@
-"""Margins from the network's linear response to the sites, and the rule that holds them over an ellipsoid."""
+"""Margins from the mean and covariance of the points, and the network's response near the nominal one."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from peco_opf.arrays import Complexes, Floats, Ints
 from peco_opf.methods.solving import point_ids
+from peco_opf.methods.tails import excess_chunks
 from peco_opf.opf.limits import Kind, Limits
 from peco_opf.opf.margins.cuts import Cuts, Pairs, excess_at, linearise, outward
 from peco_opf.opf.margins.rules import critical
@@ -17,6 +18,8 @@ from peco_opf.opf.problem import Unsolved
 
 _STEP = 0.01  # of a typical deviation: small against the curvature, large against the power flow's error
 _DIRECTION_STEPS = 8  # fixed-point steps between a flow's direction and its worst point
+_CURVATURE_STEP = 0.25  # standard deviations; a second difference needs a longer step than a first
+_MOST_PAIRED_AXES = 16  # the longest, whose mixed terms are measured too: each pair takes two power flows
 _NEW_CUT_PU = 1e-6  # a worst point that is not this much worse than a kept one adds nothing
 
 
@@ -95,38 +98,113 @@ class Spread:
 
 
 @dataclass(frozen=True, eq=False)
+class Curvature:
+    """The second-order term of each limit's excess, z'Hz / 2, for standard normal z along a spread's axes.
+
+    Its mean is tr(H) / 2 and its variance tr(H²) / 2, and it is uncorrelated with the linear term. Reactive
+    losses grow with the square of a flow, so for a Q limit it can be the larger of the two.
+    """
+
+    mean_pu: Floats  # (limits,)
+    deviation_pu: Floats  # (limits,) the standard deviation
+    hessian_pu: Floats  # (limits, paired axes, paired axes)
+    paired_pu: Floats  # (paired axes, sites)
+
+    @classmethod
+    def of(cls, flow: PowerFlow, response: Response, spread: Spread) -> Curvature:
+        axes_pu, limit = spread.axes_pu.T[::-1], np.arange(len(response.limits))
+        axes_pu = axes_pu if len(axes_pu) else np.zeros((1, len(spread.mean_pu)))
+        paired_pu = axes_pu[:_MOST_PAIRED_AXES]
+        one, other = np.triu_indices(len(paired_pu), 1)
+        steps_pu = _CURVATURE_STEP * np.vstack([axes_pu, paired_pu[one] + paired_pu[other]])
+
+        def beyond_linear_pu(away_pu: Floats) -> Floats:
+            linear_pu = excess_at(response.limits, limit, response.nominal_pu + away_pu @ response.gain.T)
+            return np.vstack(list(excess_chunks(flow, flow.problem.nominal_pu + away_pu))) - linear_pu
+
+        second_pu = (beyond_linear_pu(steps_pu) + beyond_linear_pu(-steps_pu)).T / _CURVATURE_STEP**2
+        second_pu[np.isinf(second_pu)] = 0.0  # a step with no power flow tells nothing
+        diagonal_pu, of_sums_pu = np.split(second_pu, [len(axes_pu)], axis=1)
+        mixed_pu = (of_sums_pu - diagonal_pu[:, one] - diagonal_pu[:, other]) / 2
+        hessian_pu = diagonal_pu[:, : len(paired_pu), None] * np.eye(len(paired_pu))
+        hessian_pu[:, one, other] = hessian_pu[:, other, one] = mixed_pu
+        variance = (diagonal_pu**2).sum(axis=1) / 2 + (mixed_pu**2).sum(axis=1)
+        return cls(diagonal_pu.sum(axis=1) / 2, np.sqrt(variance), hessian_pu, paired_pu)
+
+    def margin_pu(self, limit: Ints, deviations: Floats) -> Floats:
+        return self.mean_pu[limit] + deviations * self.deviation_pu[limit]
+
+    def added_to(self, cuts: Cuts, flow: PowerFlow, deviations: Floats) -> Cuts:
+        """The cuts with this term's margin, and with the slope of its part along H's main eigenvector."""
+        pairs, value_pu = cuts.pairs, cuts.nominal_pu + cuts.margin_pu
+        values_pu, vectors = np.linalg.eigh(self.hessian_pu[pairs.limit])
+        each, main = np.arange(len(pairs)), np.abs(values_pu).argmax(axis=1)
+        step_pu = _CURVATURE_STEP * vectors[each, :, main] @ self.paired_pu
+        ahead, behind = (
+            linearise(flow, replace(pairs, point_pu=flow.problem.nominal_pu + side * step_pu), value_pu)
+            for side in (1, -1)
+        )
+        of_deviation = values_pu[each, main] / np.maximum(self.deviation_pu[pairs.limit], 1e-300)
+        by_eigenvalue = (1 + deviations * of_deviation)[:, None] / (2 * _CURVATURE_STEP**2)
+        more_pu = self.margin_pu(pairs.limit, deviations) * outward(
+            flow.problem.limits, pairs.limit, value_pu
+        )
+        return replace(
+            cuts,
+            margin_pu=cuts.margin_pu + more_pu,
+            slope=cuts.slope + by_eigenvalue * (ahead.slope + behind.slope),
+            load_slope=cuts.load_slope + by_eigenvalue * (ahead.load_slope + behind.load_slope),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Deviations:
-    """The rule that holds every limit's linear response out to `factor` standard deviations."""
+    """The rule that holds each limit's excess out to its mean plus `factor` standard deviations.
+
+    The curvature is one more axis of the ellipsoid. So a point inside it stands for the one on the surface
+    that goes the rest of the way along that axis, and every such point gives a valid cut.
+    """
 
     spread: Spread
     factor: float
 
     def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
-        flow = flow.unsaturated  # a linear response holds only while Q is within its limits, so keep it there
-        nominal_pu = flow.problem.nominal_pu
-        response = Response.of(flow, float(np.linalg.norm(self.spread.axes_pu)))
-        worst_pu = self.worst_points(response, nominal_pu)
-        excess_pu = response.excess_pu(np.arange(len(worst_pu)), worst_pu - nominal_pu)
-        # Earlier worst points stay as cutting planes, moved to this rule's surface if they were another's.
+        flow = flow.unsaturated  # the response is smooth only while Q is within its limits, so keep it there
+        nominal_pu, spread = flow.problem.nominal_pu, self.spread
+        response = Response.of(flow, float(np.linalg.norm(spread.axes_pu)))
+        curvature = Curvature.of(flow, response, spread)
+
+        def excess_at_points(limit: Ints, points_pu: Floats) -> Floats:
+            linear_pu = response.excess_pu(limit, points_pu - nominal_pu)
+            return linear_pu + curvature.margin_pu(limit, self._rest_of_way(points_pu))
+
+        every = np.arange(len(response.limits))
+        rise_pu = response.rise(every, self.worst_points(response, nominal_pu) - nominal_pu) @ spread.axes_pu
+        worst_pu = spread.point(self.factor * unit(np.c_[rise_pu, curvature.deviation_pu])[:, :-1])
+        excess_pu = excess_at_points(every, worst_pu)
+        # Earlier worst points stay as cutting planes, drawn in to the ellipsoid if they were another rule's.
         kept = kept[kept.point < 0]
-        kept = replace(kept, point_pu=self._on_surface(self.spread.coordinates(kept.point_pu)))
-        known_pu = np.full(len(worst_pu), -np.inf)
-        np.maximum.at(known_pu, kept.limit, response.excess_pu(kept.limit, kept.point_pu - nominal_pu))
+        coordinates = spread.coordinates(kept.point_pu)
+        radius = np.linalg.norm(coordinates, axis=1, keepdims=True).clip(max=self.factor)
+        kept = replace(kept, point_pu=spread.point(radius * unit(coordinates)))
+        known_pu = np.full(len(every), -np.inf)
+        np.maximum.at(known_pu, kept.limit, excess_at_points(kept.limit, kept.point_pu))
         limit = np.flatnonzero(critical(flow, excess_pu) & (excess_pu > known_pu + _NEW_CUT_PU))
-        return _linear_cuts(
-            flow, response, kept | Pairs.of(limit, point_ids(worst_pu[limit]), worst_pu[limit])
+        pairs = kept | Pairs.of(limit, point_ids(worst_pu[limit]), worst_pu[limit])
+        return curvature.added_to(
+            _linear_cuts(flow, response, pairs), flow, self._rest_of_way(pairs.point_pu)
         )
 
+    def _rest_of_way(self, points_pu: Floats) -> Floats:
+        return np.sqrt((self.factor**2 - (self.spread.coordinates(points_pu) ** 2).sum(axis=1)).clip(0))
+
     def worst_points(self, response: Response, nominal_pu: Floats) -> Floats:
-        """`(limits, sites)`: where on the ellipsoid each limit's excess is largest."""
+        """`(limits, sites)`: where on the ellipsoid each limit's linear excess is largest."""
         limit, rise = np.arange(len(response.limits)), response.rise_by_direction()
         for _ in range(_DIRECTION_STEPS):
-            points_pu = self._on_surface(rise @ self.spread.axes_pu)
+            points_pu = self.spread.point(self.factor * unit(rise @ self.spread.axes_pu))
             rise = response.rise(limit, points_pu - nominal_pu)
         return points_pu[response.excess_pu(limit, points_pu - nominal_pu).argmax(axis=0), limit]
-
-    def _on_surface(self, coordinates: Floats) -> Floats:
-        return self.spread.point(self.factor * unit(coordinates))
 
 
 def _linear_cuts(flow: PowerFlow, response: Response, pairs: Pairs) -> Cuts:

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from peco_opf import InputError, check, dispatch, load_study
+from peco_opf import InputError, check, compare, dispatch, load_study
 from peco_opf.methods import METHODS, Unsolved, hold_points, tails
 from peco_opf.methods.baselines import box
 from peco_opf.methods.baselines.scenario import reproducing_points
-from peco_opf.methods.linear import Deviations, Spread
+from peco_opf.methods.linear import Curvature, Deviations, Response, Spread
 from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import VIOLATION_PU, Kind
 from peco_opf.opf.margins.cuts import Pairs
@@ -75,6 +75,32 @@ def test_gaussian_gives_its_risk_for_each_binding_limit_on_gaussian_points():
     assert binding
     assert (every_pu[:, list(binding)] > 0).mean(axis=0) == approx(0.05, abs=sampling_error)
     assert (excess(task, outcome, fresh / 100) > VIOLATION_PU).mean(axis=0).max() < 0.05 + 2 * sampling_error
+
+
+@pytest.mark.parametrize("sites", [1, 3])
+def test_the_curvature_of_a_lines_reactive_loss_by_hand(tmp_path, sites):
+    """Each end gives Q = x P^2 / (2 V^2), and 3/4 of the sites' total deviation crosses the line."""
+    (tmp_path / "two.m").write_text(TWO_BUSES.replace("0 0.001 0", "0 0.05 0"))
+    study = random_study(tmp_path / "two.m", {f"wind {k}": (2, 20 + k) for k in range(sites)})
+    task = prepare(load_study(study, control={"voltage_droop": 0})).with_opf().task()
+    flow, limits = task.flow(task.deterministic), task.problem.limits
+    curvature = Curvature.of(flow, Response.of(flow, 0.1), Spread.of(task.points_pu))
+    row = next(row for row in limits.rows(Kind.Q) if limits.name(row) == "bus 1 Q max")
+    mean_pu = 0.05 * 0.75**2 * task.points_pu.sum(axis=1).var(ddof=1) / (2 * flow.dispatch.vm_pu[1] ** 2)
+    assert curvature.mean_pu[row] == approx(mean_pu, rel=0.02)
+    assert curvature.deviation_pu[row] == approx(np.sqrt(2) * mean_pu, rel=0.02)  # as of any chi-square
+
+
+def test_gaussian_keeps_near_its_risk_where_a_q_limit_is_curved():
+    """With linear margins alone a Q limit fails at a fifth of these. A chi-square's skew leaves 6.8 %."""
+    sites = {f"at {bus}": (bus, 240) for bus in (3, 8, 11, 20, 24, 26, 31, 38, 43, 49)}
+    covariance = 16**2 * (0.4 + 0.6 * np.eye(len(sites)))
+    points_mw = np.random.default_rng(2).multivariate_normal(np.full(len(sites), 120), covariance, 4000)
+    points = pd.DataFrame(points_mw, columns=list(sites))
+    control = {"voltage_droop": 0, "curtailment": False}
+    study = random_study("pglib:case118_ieee", sites, points=points[:1500], control=control)
+    found = compare(study, methods=["gaussian"], test_points=points[1500:]).methods
+    assert 0.04 < found.limit_violation[0] < 0.085
 
 
 def test_a_linear_margin_has_the_slope_of_finite_differences(task):
