@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -105,7 +106,7 @@ def note_missing_limits(grid: Grid, faults: Faults) -> None:
     _note_unlimited_buses(grid, faults)
     units, branches, names = grid.generators, grid.branches, grid.facts.limit_names
     for quantity, low, high in ("p", units.p_min_pu, units.p_max_pu), ("q", units.q_min_pu, units.q_max_pu):
-        free = low < high  # a set-point that is fixed is no limit
+        free = units.may_participate & (low < high)  # the generators that are dispatched
         sides = {names[f"{quantity}_min"]: low[free], names[f"{quantity}_max"]: high[free]}
         if free.any() and (missing := [name for name, side in sides.items() if np.isinf(side).all()]):
             faults.skip(
@@ -122,13 +123,14 @@ def note_missing_limits(grid: Grid, faults: Faults) -> None:
 
 def _note_unrated_branches(grid: Grid, faults: Faults) -> None:
     branches = grid.branches
-    rated = np.isfinite(np.minimum(branches.rate_from_pu, branches.rate_to_pu))
     # A switch, and the impedance inside an extended ward, have no column for a limit.
-    pieces = {key: rows for key, rows in branches.rows_of.items() if key[0] not in ("switch", "xward")}
-    if unrated := [f"{element} {id}" for (element, id), rows in pieces.items() if not rated[rows].all()]:
+    counted = ~np.isin(branches.element, ("switch", "xward"))
+    lacking = counted & np.isinf(np.minimum(branches.rate_from_pu, branches.rate_to_pu))
+    if lacking.any():
+        unrated, total = (dict.fromkeys(compress(branches.key, rows)) for rows in (lacking, counted))
         faults.skip(
-            f"{len(unrated):,} of {len(pieces):,} branches are unrated ({grid.facts.limit_names['flow']}), "
-            f"so their loading is not checked: {listing(unrated, most=6)}"
+            f"{len(unrated):,} of {len(total):,} branches are unrated ({grid.facts.limit_names['flow']}), "
+            f"so their loading is not checked: {listing((f'{e} {id}' for e, id in unrated), most=6)}"
         )
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ from peco_opf.history.tables.names import plain
 from peco_opf.history.tables.numbers import read_numbers
 from peco_opf.history.tables.options import DataFile
 from peco_opf.history.tables.sources import read_table
-from peco_opf.history.tables.table import Table
+from peco_opf.history.tables.table import Table, is_missing
 
 # A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
 # A spreadsheet may add zeros, but 1,000 may be one or a thousand.
@@ -74,7 +74,7 @@ def read_ids(table: Table, column: int) -> list[int | str]:
     for row, cell in enumerate(table.texts(column)):
         match = _ID.fullmatch(name_key(cell))
         if match is None:
-            raise table.bad_cell(row, column, 'is not an id, such as 3 or "line 3"')
+            raise table.bad_cell(row, column, 'is not an id, such as 3 or "line 3", and each row needs one')
         ids.append(f"{match['table']} {match['number']}" if match["table"] else int(match["number"]))
     return ids
 
@@ -96,12 +96,14 @@ def _open(
     names = [known.get(plain(header)) for header in table.headers]
     at = {name: column for column, name in enumerate(names) if name}
     absent = [name for name in known.values() if name not in at]
-    unused = [header for header, name in zip(table.headers, names, strict=True) if header and not name]
-    hints = {header: suggestion(header, absent) for header in unused}
-    others = listing(
-        (quoted(header) + hints[header] for header in sorted(unused, key=hints.__getitem__, reverse=True)),
-        most=6,
-    )
+    # A first column without a name is the index of a data frame.
+    unused = [
+        header or f"column {column + 1}"
+        for column, header in enumerate(table.headers)
+        if not names[column] and (header or (column and not is_missing(table.columns[column]).all()))
+    ]
+    hints = [quoted(header) + suggestion(header, absent) for header in unused]
+    others = listing(sorted(hints, key=lambda hint: not hint.endswith("?")), most=6)  # near misses first
     if set(required) & set(absent) or len(at) < 2 or len(at) < len(list(filter(None, names))):
         needed = listing(required) + (f" and any of {listing(optional)}" if optional else "")
         found = f"; it also has {others}" if others else ""
@@ -133,15 +135,24 @@ def _flags(table: Table, column: int) -> Floats:
 
 
 def _names(table: Table, column: int) -> list[str]:
-    """Each row's name, in one spelling for all the rows that share it."""
+    """Each row's name, in one spelling for all the rows that share it: the one with least hidden in it."""
     cells = table.texts(column)
-    keys = list(map(name_key, cells))
-    spellings = defaultdict[str, dict[str, None]](dict)
-    for row, (key, cell) in enumerate(zip(keys, cells, strict=True)):
-        if _NO_NAME.fullmatch(key):
-            raise table.bad_cell(row, column, "is no name, and each row needs its contingency's")
-        spellings[key][cell] = None
-    if joined := [" = ".join(map(quoted, each)) for each in spellings.values() if len(each) > 1]:
-        warn(f"{table.name}: names that are spelt in several ways are read as one: {listing(joined, most=6)}")
+    keys = {cell: name_key(cell) for cell in cells}
+    for cell in (cell for cell, key in keys.items() if _NO_NAME.fullmatch(key)):
+        raise table.bad_cell(cells.index(cell), column, "is no name, and each row needs its contingency's")
+    spellings = _grouped(keys, keys.__getitem__)
     chosen = {key: min(each, key=lambda cell: len(cell.encode())) for key, each in spellings.items()}
-    return [chosen[key] for key in keys]
+    for groups, doubt in (
+        (spellings, "differ only in case, spaces or dashes are read as one"),
+        (_grouped(chosen.values(), plain), "differ only in accents or punctuation are kept apart"),
+    ):
+        if alike := [" and ".join(map(quoted, each)) for each in groups.values() if len(each) > 1]:
+            warn(f"{table.name}: names that {doubt}: {listing(alike, '; ', most=6)}")
+    return [chosen[keys[cell]] for cell in cells]
+
+
+def _grouped(names: Iterable[str], key: Callable[[str], str]) -> dict[str, list[str]]:
+    groups = defaultdict(list)
+    for name in names:
+        groups[key(name)].append(name)
+    return groups

@@ -76,6 +76,14 @@ def test_pandapower(table, cells, words):
     assert words in unchecked(lambda: load_grid(net))
 
 
+def test_a_store_has_no_energy_and_its_limits_stand_for_no_generators():
+    net = limited_net()
+    net.gen["max_p_mw"] = net.ext_grid["max_p_mw"] = np.nan
+    pp.create_storage(net, 2, 0, 9, controllable=True, min_p_mw=-1, max_p_mw=1, min_q_mvar=0, max_q_mvar=0)
+    with pytest.warns(InputWarning, match="no unit has max_p_mw"):
+        assert "storage 0: the stored energy is not checked" in load_grid(net).facts.unchecked
+
+
 def test_an_outage_that_strands_generation_adds_to_the_list(tmp_path):
     grid = load_with(tmp_path, RATED + "mpc.bus(3, PD) = -5")
     assert "bus 35: cut off" in unchecked(lambda: without(grid, [2, 3]))

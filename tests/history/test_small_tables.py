@@ -108,6 +108,20 @@ def test_a_bad_cell_of_a_contingency_is_named(saved, column, cell):
         contingencies(saved(**table))
 
 
+def test_names_that_are_nearly_alike_are_named(saved):
+    with pytest.warns(InputWarning, match="kept apart: 'Süd tower' and 'Sud tower.'"):
+        found = contingencies(saved(name=["Süd tower", "Sud tower."], element="branch", id=[1, 2]))
+    assert found[0][0] != found[1][0]
+
+
+def test_what_is_left_out_of_a_table_is_named(write):
+    with pytest.warns(InputWarning, match="line 1: looks like a row of the table"):
+        assert list(units(write("1,5\nid,up_mw\n2,6\n"))) == [2]
+    with pytest.warns(InputWarning, match="not used: 'column 3'$"):
+        units(write(",id,,up_mw,\n0,2,9,6,\n"))
+    assert units(write("```csv\nid,up_mw\n2,6\n```\n")) == {2: {"up_mw": 6}}
+
+
 @pytest.mark.parametrize("separator", ";\t|")
 def test_the_header_settles_the_separator(write, separator):
     text = "Outages, 2024\n\nName@Element@ID\nNorth, old@Branch@Line\xa03\nSouth, new@@trafo3w 0\n"

@@ -131,6 +131,8 @@ class Injections:
         p_mw, q_mvar = (
             np.sort(sign * np.array(pair), axis=0) for pair in (table.limits("p_mw"), _q_limits(table))
         )
+        if element == "storage" and len(table):
+            self.net.faults.unchecked.append(f"storage {listing(table.id)}: the stored energy is not checked")
         units = self.rows(
             table, p_mw, q_mvar, sign * self.power_mva(table), may_participate=element == "sgen"
         )

@@ -44,7 +44,7 @@ def read_delimited(
 ) -> Table:
     """The table in a CSV file, every cell as text."""
     text, encoding = decode(content, name, encoding or _stand_in_encoding(content, name))
-    whole_lines, text = text.count("\n"), text.rstrip("\n")
+    whole_lines, text = text.count("\n"), text.rstrip("\n").removesuffix("\n```")  # Markdown's fence
     line_count = text.count("\n") + 1
     if line_count > MAX_ROWS + _SPARE_LINES:
         check_size(name, line_count - 1, 0)

@@ -75,6 +75,9 @@ def _row_naming_most(name: str, head: Sequence[Row], expected: Sequence[str]) ->
             f"{name}: no row has two of the column names {listing(expected)}; "
             f"line {line} has {listing(map(quoted, cells), most=6)}"
         )
+    for line, cells in head[:at]:
+        if len(cells) == len(head[at][1]) and all(cells[:2]) and "number" in map(kind_of, cells):
+            warn(f"{name}, line {line}: looks like a row of the table, but is above its header, and left out")
     return at
 
 

@@ -207,9 +207,7 @@ def _is_note(cells: list[str]) -> bool:
 def _is_footer(table: Table, row: int) -> bool:
     cells = table.cells(row)
     kinds = list(map(kind_of, cells))
-    if "date" not in kinds and (
-        _is_note(cells) or cells[0].startswith("```") or any(map(_TOTAL.match, cells))
-    ):
+    if "date" not in kinds and (_is_note(cells) or any(map(_TOTAL.match, cells))):
         return True
     if "text" not in kinds or kinds == list(map(kind_of, table.cells(0))) or "date" not in table.kinds:
         return False
