@@ -2,18 +2,17 @@
 
 Read `task` for those two and for `Entry`, in which a method says what it is. Then `solving` for `hold` and
 `hold_points`, which are enough to write most methods, and `peco`. `baselines/` has its rivals, which share
-`linear`, `tails` and `guarantees`.
+`linear`, `tails` and `guarantees`. `bases` shows a user's method everything on the case's base.
 
 To add a method, write one file that ends with its `ENTRY`, and name it in `_FILES`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import wraps
 from importlib import import_module
 
 from peco_opf.errors import InputError, suggestion
-from peco_opf.methods.solving import hold, hold_points
+from peco_opf.methods.solving import hold, hold_points, on_solvers_base
 from peco_opf.methods.task import Entry, Method, Outcome, Task
 from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.problem import Unsolved
@@ -27,13 +26,7 @@ _FILES = """peco deterministic baselines.gaussian baselines.quantile baselines.j
     baselines.wasserstein baselines.reserve"""
 _LISTED = [import_module(f"{__name__}.{file}").ENTRY for file in _FILES.split()]
 ENTRIES: dict[str, Entry] = {entry.name: replace(entry, builtin=True) for entry in _LISTED}
-
-
-def _on_any_base(method: Callable[..., Outcome]) -> Method:
-    return wraps(method)(lambda task, *knobs, **named: method(task.scaled(1.0), *knobs, **named))
-
-
-METHODS: dict[str, Method] = {name: _on_any_base(entry.solve) for name, entry in ENTRIES.items()}
+METHODS: dict[str, Method] = {name: on_solvers_base(entry.solve) for name, entry in ENTRIES.items()}
 
 
 def entry_of(method: MethodSource) -> Entry:

@@ -1,14 +1,17 @@
 """What the methods share: solving under a rule, the totals of several solves, and splits of the points."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import wraps
 from time import perf_counter
 
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.errors import InputError
+from peco_opf.methods.bases import scaled_rule
 from peco_opf.methods.task import Outcome, Task
 from peco_opf.opf.margins.cuts import Cuts, Pairs
 from peco_opf.opf.margins.rules import EveryPoint, Rule
@@ -18,8 +21,20 @@ from peco_opf.opf.secure import secure
 from peco_opf.opf.solve import solve
 
 
+def on_solvers_base(method: Callable[..., Outcome]) -> Callable[..., Outcome]:
+    """The method, for a task on any base."""
+
+    @wraps(method)
+    def solved(task: Task, *arguments: object, **named: object) -> Outcome:
+        return method(task.scaled(1.0), *arguments, **named).scaled(task.problem, task.scale)
+
+    return solved
+
+
 def hold(task: Task, rule: Rule, **facts: object) -> Outcome:
     """The cheapest dispatch that satisfies a margin rule, with any facts to report. Raises `Unsolved`."""
+    if task.scale != 1:
+        return on_solvers_base(hold)(task, scaled_rule(rule, 1 / task.scale), **facts)
     if task.previous is not None:
         with suppress(Unsolved):  # a verdict must not depend on the start
             return secured(
@@ -42,7 +57,7 @@ def secured(task: Task, outcome: Outcome) -> Outcome:
 
 def hold_points(task: Task, points_pu: Floats, **facts: object) -> Outcome:
     """The cheapest dispatch that holds every limit at each of these `(points, sites)`. Raises `Unsolved`."""
-    return hold(task, AtPoints(task.to_hold(points_pu)), **facts)
+    return on_solvers_base(hold)(task, AtPoints(task.to_hold(points_pu)), **facts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from pydantic import Field
 from peco_opf.arrays import Floats, Ints
 from peco_opf.errors import InputError
 from peco_opf.keys import Keys, Number
+from peco_opf.methods.bases import scaled, scaled_problem, scaled_rule, scaled_solution
 from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.margins.rules import Rule
 from peco_opf.opf.powerflow.batch import PowerFlow
@@ -31,21 +32,24 @@ class Outlook:
     _: KW_ONLY
     day: Ints | None = None  # of each point, where known, so that splits keep days whole
     forecast_pu: Floats | None = None  # (columns,) where the points were made from one
-    scale: float = 1.0  # of these powers over the problem's, since a user's method sees the case's base
+    scale: float = 1.0  # of these powers over the solvers'; a user's method sees all on the case's base
 
     def scaled(self, scale: float) -> Self:
-        factor = scale / self.scale
-        powers = {
-            name: value * factor
-            for name, value in vars(self).items()
-            if name.endswith("_pu") and value is not None
+        if (factor := scale / self.scale) == 1:
+            return self
+        solutions = {
+            name: scaled_solution(each, self.problem, factor)
+            for name, each in vars(self).items()
+            if isinstance(each, Solution)
         }
-        return replace(self, scale=scale, **powers)
+        return scaled(self, factor, scale=scale, problem=scaled_problem(self.problem, factor), **solutions)
 
     def to_hold(self, points_pu: Floats) -> Floats:
         """Points that a method has chosen, as the solvers take them."""
         points_pu, sites = np.asarray(points_pu, float), len(self.capacity_pu)
-        if points_pu.ndim > 1 and points_pu.shape[-1] != sites:
+        if not np.isfinite(points_pu).all():
+            raise InputError("the points to hold must be finite numbers")
+        if points_pu.size % sites or (points_pu.ndim > 1 and points_pu.shape[-1] != sites):
             raise InputError(
                 f"the points to hold need a column for each of {sites} sites, not {points_pu.shape}"
             )
@@ -74,6 +78,12 @@ class Outcome:
     fixed_reserve: bool = False  # whether it sets its reserve by a rule, whatever the points call for
     secure: Secure | None = None  # which contingencies it set aside
     constraints_held: bool = True  # a user's own, of which the certificate's power flow knows nothing
+
+    def scaled(self, problem: Problem, factor: float) -> Outcome:
+        if factor == 1:
+            return self
+        solution = scaled_solution(self.solution, problem, factor)
+        return replace(self, solution=solution, rule=self.rule and scaled_rule(self.rule, factor))
 
 
 Method = Callable[[Task], Outcome]

@@ -97,15 +97,25 @@ def with_knobs(
 ) -> Outcome:
     """The method's dispatch at the study's knobs, but for these."""
     task, knobs = _arguments(interval, entry, interval.task(previous), knobs)
-    return entry.solve(task, **knobs)
+    outcome = entry.solve(task, **knobs)
+    if not isinstance(outcome, Outcome):
+        raise InputError(f"{entry.name} must return an Outcome, as `hold_points` does; not {outcome!r:.60}")
+    return outcome.scaled(task.problem, 1 / task.scale)
 
 
 def demands_of(interval: Interval, entry: Entry) -> Demands:
     """What the method asks of the commitment in this interval."""
     outlook, knobs = _arguments(interval, entry, interval.outlook, {})
-    points_pu, reserve_pu, rating = entry.demands(outlook, **knobs)
-    held_pu = None if points_pu is None else outlook.to_hold(points_pu)
-    return Demands(held_pu, np.divide(reserve_pu, outlook.scale), rating)
+    if not isinstance(asked := entry.demands(outlook, **knobs), Demands):
+        raise InputError(f"the demands of {entry.name} must be a Demands, not {asked!r:.60}")
+    reserve_pu, islands = np.divide(asked.reserve_pu, outlook.scale), len(outlook.problem.grid.reference)
+    if reserve_pu.shape not in ((), (islands,)) or not (np.isfinite(reserve_pu) & (reserve_pu >= 0)).all():
+        wanted = f"a number of 0 or more, or one for each of {islands} islands"
+        raise InputError(f"the reserve that {entry.name} demands must be {wanted}; not {asked.reserve_pu}")
+    if not asked.rating > 0:
+        raise InputError(f"the rating that {entry.name} demands must be a share above 0, not {asked.rating}")
+    points_pu = None if asked.points_pu is None else outlook.to_hold(asked.points_pu)
+    return Demands(points_pu, reserve_pu, asked.rating)
 
 
 def _arguments(

@@ -69,3 +69,27 @@ def test_the_commitment_provides_what_it_demands_and_a_batch_knows_its_knobs(tmp
     assert (peaker_on(1.0, "a"), peaker_on(0.3, "b")) == ([0, 0, 1, 0], [1, 1, 1, 1])
     with pytest.raises(InputError, match="differs in methods"):
         peaker_on(0.3, "a")
+
+
+@pytest.mark.parametrize(
+    ("method", "cause"),
+    [
+        (lambda task: task.deterministic, "must return an Outcome"),
+        (lambda task: hold_points(task, [[np.nan]]), "must be finite"),
+        (lambda task: hold_points(task, [[0.1, 0.2]]), "a column for each of 1 sites"),
+    ],
+)
+def test_what_a_method_gets_wrong_is_named(method, cause):
+    with pytest.raises(InputError, match=cause):
+        dispatch(STUDY, method=method)
+
+
+@pytest.mark.filterwarnings("ignore::peco_opf.InputWarning")
+@pytest.mark.parametrize(
+    ("asked", "cause"),
+    [(None, "must be a Demands"), (Demands(reserve_pu=-1), "of 0 or more"), (Demands(rating=0), "above 0")],
+)
+def test_demands_that_make_no_sense_are_named(tmp_path, asked, cause):
+    path = write_study(tmp_path, series(load=(0.4, 0.4, 1, 0.4), calm=True), COMMITTED, PEAKER)
+    with pytest.raises(InputError, match=cause):
+        simulate(path, DAY, DAY, tmp_path / "out", methods=[Entry(nominal, demands=lambda task: asked)])
