@@ -25,11 +25,16 @@ from peco_opf.history.tables.table import Table, is_missing
 
 # A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
 # A spreadsheet may add zeros, but 1,000 may be one or a thousand.
-_ID = re.compile(r"(?:(?P<table>[a-z][a-z_]*(?:3w)?) ?)?(?P<number>[0-9]{1,9})(?:[.,](?!000$)0*)?")
+_ID = re.compile(r"(?:(?P<table>[a-z][a-z_]*(?:3w)?))?(?P<number>[0-9]{1,9})(?:[.,](?!000$)0*)?")
 _FLAGS = ("must_run",)  # the columns of yes and no
-_YES = re.compile(r"true|yes|y|wahr|vrai|1([.,]0*)?")
-_NO = re.compile(r"false|no|n|falsch|faux|0([.,]0*)?|n/?a|-")  # what need not run, does not
-_NO_NAME = re.compile(r"[\W_]*|#(n/a|nv|[\w/]+[!?])")  # a ditto mark, or a spreadsheet's error
+_YES = re.compile(r"true|yes|y|wahr|ja|vrai|oui|1([.,]0*)?")
+_NO = re.compile(r"false|no|n|falsch|nein|faux|non|0([.,]0*)?|none|n/?a|-")  # what need not run, does not
+_NO_NAME = re.compile(r"[\W_]*|#(n/a|nv|[\w/]+[!?])|err:[0-9]+")  # a ditto mark, or a spreadsheet's error
+# The unit that a column's name may be followed by, in brackets or in a row of units.
+_OWN_UNIT = re.compile(r"(?<=mw) mw$|(?<= h) (h|hours)$|(?<=price) ((eur|usd|gbp) )?mw( ?h)?$")
+# Characters that show nothing, though Unicode classes them as marks, letters or symbols.
+_BLANKS = re.compile("[\u034f\u115f\u1160\u2800\ufe00-\ufe0f]")
+_LOOKALIKES = str.maketrans("\u2212\u2018\u2019", "-''")
 
 
 @dataclass(frozen=True)
@@ -81,10 +86,12 @@ def read_ids(table: Table, column: int) -> list[int | str]:
 
 def name_key(name: str) -> str:
     """What the spellings of one name share, whatever their case, spaces, dashes and invisible characters."""
-    if not name.isascii():
-        kinds = ((letter, unicodedata.category(letter)) for letter in unicodedata.normalize("NFKC", name))
-        name = "".join("-" if kind == "Pd" else letter for letter, kind in kinds if kind != "Cf")
-    return " ".join(name.casefold().split())
+    if not (name.isascii() and name.isprintable()):
+        name = _BLANKS.sub("", " ".join(unicodedata.normalize("NFKC", name).split())).translate(_LOOKALIKES)
+        kinds = ((letter, unicodedata.category(letter)) for letter in name)
+        name = "".join("-" if kind == "Pd" else letter for letter, kind in kinds if kind not in ("Cc", "Cf"))
+    # A space counts between digits alone: "L1 12" is not "L11 2".
+    return re.sub(r"(?<![0-9]) | (?![0-9])", "", " ".join(name.casefold().split()))
 
 
 def _open(
@@ -93,7 +100,7 @@ def _open(
     """The table, and where it has each of these columns."""
     known = {plain(name): name for name in (*required, *optional)}
     table = read_table(file, role, list(known.values()), strict=True)
-    names = [known.get(plain(header)) for header in table.headers]
+    names = [known.get(_OWN_UNIT.sub("", plain(header))) for header in table.headers]
     at = {name: column for column, name in enumerate(names) if name}
     absent = [name for name in known.values() if name not in at]
     # A first column without a name is the index of a data frame.

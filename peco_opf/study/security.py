@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from peco_opf.arrays import Floats, Ints
-from peco_opf.errors import InputError, suggestion, warn
+from peco_opf.errors import InputError, listing, suggestion, warn
 from peco_opf.grid import Grid
 from peco_opf.grid.contingencies import Topology
 from peco_opf.grid.equipment import find
@@ -159,4 +159,7 @@ def _read(grid: Grid, file: DataFile) -> Losses:
         raise InputError(f"{count:,} contingencies are over the limit of {_MAX_CONTINGENCIES:,}")
     for name, element, given, place in rows:
         lost[name] += (find(grid, given, element, place),)
+    parallel = set(compress(grid.branches.key, grid.branches.circuits > 1))
+    if whole := [_name(key) for keys in lost.values() for key in keys if key in parallel]:
+        warn(f"{listing(whole)}: all its parallel circuits are lost at once; `branches` would lose just one")
     return lost

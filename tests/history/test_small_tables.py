@@ -90,7 +90,8 @@ def test_a_last_row_that_is_not_understood(write, last, message):
 
 @pytest.mark.parametrize(
     "other",
-    ["North\xa0 A-B", "NORTH a-b", "North\u200b A-B", "North A\u2013B", "North  A-B", "Nor\xadth A-B"],
+    [f"North{gap}A-B" for gap in ("\xa0 ", "\u200b", "\u2800", "  ", "\ufe0f ", "\x7f ")]
+    + ["NORTH a-b", "North A\u2013B", "North A\u2212B", "North A - B", "Nor\xadth A-B"],
 )
 def test_spellings_of_one_name_are_one_contingency(saved, other):
     with pytest.warns(InputWarning, match="read as one"):
@@ -112,6 +113,31 @@ def test_names_that_are_nearly_alike_are_named(saved):
     with pytest.warns(InputWarning, match="kept apart: 'Süd tower' and 'Sud tower.'"):
         found = contingencies(saved(name=["Süd tower", "Sud tower."], element="branch", id=[1, 2]))
     assert found[0][0] != found[1][0]
+
+
+def test_a_space_between_digits_tells_names_apart(saved):
+    found = contingencies(saved(name=["L1 12", "L11 2"], element="branch", id=[1, 2]))
+    assert [name for name, *_ in found] == ["L1 12", "L11 2"]
+
+
+def test_a_column_may_state_its_own_unit_and_no_other(write):
+    assert units(write("id,up_price ($/MWh),up_mw [MW]\n1,2,3\n")) == {1: {"up_price": 2, "up_mw": 3}}
+    assert units(write("id,up_mw\n,MW\n1,3\n")) == {1: {"up_mw": 3}}
+    with pytest.warns(InputWarning, match=r"not used: 'up_mw \[kW\]'"):
+        assert units(write("id,up_price,up_mw [kW]\n1,2,3\n")) == {1: {"up_price": 2}}
+
+
+def test_the_rows_beside_the_header_are_no_part_of_it(write):
+    with pytest.raises(InputError, match=r"line 2, column 'up_mw': '\(n/a\)' is not a number"):
+        units(write("id,up_mw\ngen 1,(n/a)\ngen 2,3\n"))
+    with pytest.warns(InputWarning, match="not used: 'note'"):
+        assert units(write("Offers,of May\nid,up_mw,note,note\n1,3,a,b\n")) == {1: {"up_mw": 3}}
+
+
+def test_cells_to_the_right_of_a_workbooks_header_are_named(tmp_path):
+    pd.DataFrame([["id", "up_mw"], [1, 3, 7]]).to_excel(tmp_path / "units.xlsx", header=False, index=False)
+    with pytest.warns(InputWarning, match="not used: 'column 3'"):
+        assert units(tmp_path / "units.xlsx") == {1: {"up_mw": 3}}
 
 
 def test_what_is_left_out_of_a_table_is_named(write):

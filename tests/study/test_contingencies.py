@@ -71,7 +71,8 @@ def test_the_loading_of_the_remaining_circuits_is_pandapowers():
 
 
 def test_a_file_loses_every_circuit():
-    (lost,) = prepare(load_study(study(feeder(), file=one_row("line")))).problem.security.contingencies
+    with pytest.warns(UserWarning, match="line 0: all its parallel circuits are lost"):
+        (lost,) = prepare(load_study(study(feeder(), file=one_row("line")))).problem.security.contingencies
     assert (lost.share, lost.nodes.tolist()) == (1, [0])
 
 

@@ -16,7 +16,7 @@ from pyarrow import csv as arrow_csv
 from peco_opf.arrays import Ints
 from peco_opf.errors import InputError, warn
 from peco_opf.history.series.wording import names_a_counter
-from peco_opf.history.tables.cells import COMPACT_DATE, VALUES, Kind, is_heading, kind_of
+from peco_opf.history.tables.cells import CLOCK, COMPACT_DATE, DATE, VALUES, Kind, is_heading, kind_of
 from peco_opf.history.tables.header import HEAD_ROWS, Header, count_names, find_header
 from peco_opf.history.tables.table import (
     FOOTER,
@@ -34,6 +34,7 @@ from peco_opf.textfile import decode
 # The comma comes late because it also turns up inside numbers.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _QUOTED = re.compile(r'"[^"]*"')
+_TIME_ALONE = re.compile(rf"(?=.*:){DATE}[T ]{CLOCK}(?:Z|[-+][0-9:]+)?\s*")
 _IF_SHORT = "if the line is not cut off, give it a separator for each empty cell"
 _IF_LONG = "numbers with commas in them need quotes, or semicolons between them"
 _SPARE_LINES = 1_000  # for titles and notes, in the count made before parsing
@@ -94,7 +95,7 @@ def _separator_of_names(head: list[str], expected: Sequence[str]) -> str:
 
 def _separator(head: list[str]) -> str:
     """The first separator that sets a number apart in most of the later lines."""
-    lines = [_QUOTED.sub("?", line).strip("\n ") for line in head]
+    lines = [_QUOTED.sub("?", line).strip("\n ") for line in head if not _TIME_ALONE.fullmatch(line)]
     later = lines[len(lines) // 2 :]
     for separator in "\t;|":
         if 2 * sum(_sets_apart(separator, line) for line in later) > len(later):
@@ -191,10 +192,10 @@ def _fitted(
 
 def _has_time_alone(cells: list[str], above: list[str], header: Header) -> bool:
     """Whether a short row begins like the one above and has no values, as the times still to come do."""
-    return _kinds(cells) == _kinds(above[: len(cells)]) and all(
-        kind != "number" or names_a_counter(name)
-        for kind, name in zip(_kinds(cells), header.names, strict=False)
-    )
+    return all(
+        kind == "missing" or (kind == usual and (kind != "number" or names_a_counter(name)))
+        for kind, usual, name in zip(_kinds(cells), _kinds(above), header.names, strict=False)
+    ) and len(cells) <= len(above)
 
 
 def _kinds(cells: list[str]) -> list[Kind]:

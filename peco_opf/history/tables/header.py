@@ -40,9 +40,11 @@ def find_header(name: str, head: Sequence[Row], expected: Sequence[str], strict:
     if at is None:
         at = _row_above_data(name, head)
     last_line, names = head[at]
-    if at > 0:
+    if at > 0 and not strict:
         names = _with_groups(names, head[at - 1][1])
-    if at + 1 < len(head) and _is_units(head[at + 1][1]):
+    below = head[at + 1][1] if at + 1 < len(head) else []
+    # In a strict table, a row that begins with an id such as "gen 1" is data, whatever follows.
+    if below and _is_units(below) and not (strict and re.search("[0-9]", below[0])):
         last_line, units = head[at + 1]
         names = [_with_unit(*pair) for pair in zip_longest(names, units[: len(names)], fillvalue="")]
     above = [line for line, cells in head[:at] if {"date", "number"} <= set(map(kind_of, cells))]

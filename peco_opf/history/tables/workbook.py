@@ -30,16 +30,17 @@ def read_workbook(
         title = _choose(sheets, name, sheet, role, expected, strict)
         name = f"{name}, sheet {title!r}" if len(sheets) > 1 else name
         unknown = _uncalculated(content, name, sheets[title])
-        header = find_header(
-            name, list(islice(_rows(sheets[title], name, unknown), HEAD_ROWS)), expected, strict
-        )
-        width = len(header.names)
+        head = list(islice(_rows(sheets[title], name, unknown), HEAD_ROWS))
+        header = find_header(name, head, expected, strict)
+        # In a strict table, cells to the right of the header are kept, so that they can be named as unused.
+        width = max(len(cells) for _, cells in head) if strict else len(header.names)
+        names = header.names + ("",) * (width - len(header.names))
         body = (
             (line, cells[:width] + [""] * (width - len(cells)))
             for line, cells in _rows(sheets[title], name, unknown)
             if line > header.last_line
         )
-        table = Table(name, header.names, *columns_of(name, body, width), f"workbook, sheet {title!r}")
+        table = Table(name, names, *columns_of(name, body, width), f"workbook, sheet {title!r}")
     return tidied(
         replace(table, title=header.title, counts_from_1904=book.epoch.year == 1904, uncalculated=unknown),
         strict,

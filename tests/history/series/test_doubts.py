@@ -316,6 +316,14 @@ def test_a_file_may_end_with_the_times_still_to_come(write, header, time, to_com
     ]
 
 
+@pytest.mark.parametrize(("mark", "rest"), [(",", ""), (";", ""), (" ", ""), (",", ","), (";", ";n/e")])
+def test_most_of_a_file_may_be_still_to_come(write, mark, rest):
+    rows = [f"2024-07-15T{hour:02}:00" + (f"{mark}9{mark}5" if hour < 4 else rest) for hour in range(24)]
+    with pytest.warns(InputWarning, match="missing values"):
+        series = read_data(write("\n".join([f"time{mark}load{mark}wind", *rows, ""]))).series
+    assert series[["rows", "missing", "mean_mw"]].values.tolist() == [[24, 20, 9], [24, 20, 5]]
+
+
 @pytest.mark.parametrize("last", ["2024-07-15 02:00,9", "9"])
 def test_a_short_row_with_a_value_may_have_been_cut_off(write, last):
     with pytest.raises(
