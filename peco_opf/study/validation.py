@@ -49,6 +49,8 @@ def validate(keys: Mapping[str, Any], origin: Origin, folder: Path) -> Settings:
 
 
 def _faults(errors: list[Any]) -> list[Fault]:
+    # pydantic counts a list's length without its bad entries, which are named already.
+    errors = [error for error in errors if error["type"] != "too_short" or not len(error["input"])]
     faults = [(tuple(error["loc"]), _cause(error)) for error in errors]
     # A misspelt key is also a missing one; say it once.
     meant = {(key[:-1], cause.rpartition("did you mean ")[2].strip("'?")) for key, cause in faults}
@@ -63,6 +65,8 @@ def _cause(error: Mapping[str, Any]) -> str:
         return "a study needs at least one [[site]]" if key == ("site",) else "this key is missing"
     if kind == "value_error":
         return str(error["ctx"]["error"])
+    if kind in ("too_short", "string_too_short"):
+        return "must not be empty"
     if kind == "too_long":
         return f"{len(value)} are over the limit of {error['ctx']['max_length']}"
     if kind == "model_type":
@@ -70,7 +74,8 @@ def _cause(error: Mapping[str, Any]) -> str:
     if kind == "tuple_type":
         return f"must be a list, {f'each under [[{key[0]}]]' if _table_at(key) else 'such as [3, 17]'}"
     wanted = re.sub("^(Input|String) should", "must", re.split(", (?:unable|got)", error["msg"])[0])
-    wanted = wanted.replace("a valid integer", "a whole number").replace("a valid ", "a ")
+    wanted = wanted.replace("a valid integer", "a whole number").replace("a valid boolean", "true or false")
+    wanted = wanted.replace("a valid string", "text in quotes").replace("a valid ", "a ")
     choices = error["ctx"]["expected"].split("'")[1::2] if kind == "literal_error" else []
     return f"{wanted}, not {value!r:.60}{suggestion(str(value), choices)}"
 

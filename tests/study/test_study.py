@@ -215,3 +215,19 @@ def test_sites_as_a_dataframe():
 def test_too_many_sites():
     with pytest.raises(InputError, match="site: 501 are over the limit of 500"):
         load_study(ON_HISTORY, site=ON_HISTORY["site"] * 501)
+
+
+@pytest.mark.parametrize(
+    ("keys", "fault"),
+    [
+        ({"load": [{"name": "north", "buses": []}]}, "load 1, buses: must not be empty"),
+        ({"load": [{"name": ""}]}, "load 1, name: must not be empty"),
+        ({"load": [{"name": "north", "buses": ["x"]}]}, "load 1, buses 1: must be a whole number, not 'x'"),
+        ({"control": {"curtailment": []}}, "control.curtailment: must be true or false, not []"),
+    ],
+)
+def test_a_fault_is_in_plain_words(keys, fault):
+    site = {"name": "wind", "bus": 1, "capacity_mw": 1}
+    with pytest.raises(InputError) as raised:
+        load_study({"case": "grid.m", "points": "points.csv", "site": [site], **keys})
+    assert str(raised.value) == f"study: {fault}"
