@@ -9,7 +9,7 @@ import typer
 from typer import Option
 
 import peco_opf
-from peco_opf.cli.console import NOT_SOLVED, facts, finish, heading, show, status, table, working
+from peco_opf.cli.console import NOT_SOLVED, facts, finish, heading, not_checked, show, status, table, working
 from peco_opf.cli.options import AtOption, JsonOption, OutOption, RiskOption, StudyArgument
 
 if TYPE_CHECKING:
@@ -74,6 +74,7 @@ def _show(result: CompareResult) -> None:
     show(
         heading(heading_of(result)),
         setting(result),
+        not_checked(result.unchecked),
         table(costs, map(_costs, rows)),
         table(risks, map(_risks, solved)),
         table(("method", "insecure %", "contingencies set aside"), map(_security, solved))

@@ -172,6 +172,15 @@ def facts(rows: Iterable[tuple[str, str]]) -> Table:
     return grid
 
 
+def not_checked(sentences: Sequence[str]) -> Table | None:
+    """What a verdict does not cover, to be shown right after it."""
+    return (
+        facts(("" if row else "Not checked", each) for row, each in enumerate(sentences))
+        if sentences
+        else None
+    )
+
+
 def table(
     headers: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1, most: int | None = None
 ) -> Table | None:

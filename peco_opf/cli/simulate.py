@@ -9,7 +9,18 @@ import typer
 from typer import Option
 
 import peco_opf
-from peco_opf.cli.console import NOT_SOLVED, facts, finish, heading, note, progress_bar, show, table, working
+from peco_opf.cli.console import (
+    NOT_SOLVED,
+    facts,
+    finish,
+    heading,
+    not_checked,
+    note,
+    progress_bar,
+    show,
+    table,
+    working,
+)
 from peco_opf.cli.options import FromOption, JsonOption, ModelOption, StudyArgument, ToOption
 
 if TYPE_CHECKING:
@@ -98,6 +109,7 @@ def _show(result: SimulateResult) -> None:
     show(
         heading(f"{title(result)}: {words}", result.unsolved.empty),
         sentence,
+        not_checked(result.unchecked),
         table(
             [
                 "Method",

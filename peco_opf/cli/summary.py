@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from peco_opf.cli.console import facts, heading, show, table
+from peco_opf.cli.console import facts, heading, not_checked, show, table
 from peco_opf.errors import listing
 from peco_opf.report.dispatch import labelled
 from peco_opf.report.page import Tile, amount, percent
@@ -32,7 +32,12 @@ def show_opf(result: OpfResult) -> None:
         _prices(result.buses),
         ("Time", f"{result.seconds['total']:.2f} s"),
     ]
-    show(first, facts(rows), _binding(result._network.for_people(result.binding)))
+    show(
+        first,
+        not_checked(result.unchecked),
+        facts(rows),
+        _binding(result._network.for_people(result.binding)),
+    )
 
 
 def show_dispatch(result: DispatchResult) -> None:
@@ -53,6 +58,7 @@ def show_dispatch(result: DispatchResult) -> None:
     show(
         first,
         sentence,
+        not_checked(result.unchecked),
         facts(rows),
         _violations(named(result.violations)),
         _contingencies(named(result.contingencies)),
@@ -70,7 +76,11 @@ def show_check(result: CheckResult) -> None:
     )
     named = result._network.for_people
     show(
-        first, facts(rows), _violations(named(result.violations)), _contingencies(named(result.contingencies))
+        first,
+        not_checked(result.unchecked),
+        facts(rows),
+        _violations(named(result.violations)),
+        _contingencies(named(result.contingencies)),
     )
 
 

@@ -108,6 +108,11 @@ class Branches(Equipment):
         rate_pu = np.array([self.rate_from_pu, self.rate_to_pu])
         return np.where(np.isfinite(rate_pu), rate_pu, [self.nameplate_from_pu, self.nameplate_to_pu])
 
+    @property
+    def has_nameplate_only(self) -> Bools:
+        from_pu, to_pu = self.full_load_pu
+        return (from_pu < self.rate_from_pu) | (to_pu < self.rate_to_pu)
+
 
 @dataclass(frozen=True, eq=False)
 class Generators(Equipment):

@@ -89,6 +89,7 @@ def render_page(
     sections: Sequence[Section],
     tiles: Sequence[Tile] = (),
     verdict: tuple[str, bool] | None = None,
+    unchecked: Sequence[str] = (),
 ) -> str:
     """The page as HTML. `verdict` is a badge beside the title: its text, and whether that is good."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -101,6 +102,7 @@ def render_page(
         sections=sections,
         tiles=tiles,
         verdict=verdict,
+        unchecked=unchecked,
         plotly=get_plotlyjs() if any(section.figures for section in sections) else "",
     )
 

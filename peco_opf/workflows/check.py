@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from peco_opf.errors import InputError, warn
+from peco_opf.arrays import Floats
+from peco_opf.errors import InputError, listing, warn
 from peco_opf.grid.voltages import warn_of_odd_voltages
 from peco_opf.history.tables.options import Source
 from peco_opf.opf.limits import VIOLATION_PU
@@ -22,9 +23,10 @@ from peco_opf.study.interval import prepare
 from peco_opf.study.study import Study, StudySource, load_study
 from peco_opf.workflows.results.dispatch import security_tiles, title
 from peco_opf.workflows.results.result import Result, for_the_page, table
-from peco_opf.workflows.results.saved import ResultSource, read_result
-from peco_opf.workflows.results.security import contingency_table, security_facts
+from peco_opf.workflows.results.saved import ResultSource, Saved, read_result
+from peco_opf.workflows.results.security import contingency_table, names_of, security_facts
 from peco_opf.workflows.results.tables import branch_columns, in_service, network_of, voltage_extremes
+from peco_opf.workflows.results.unchecked import not_checked
 from peco_opf.workflows.results.violations import outcomes, violations
 from peco_opf.workflows.run import warm_up
 
@@ -48,6 +50,7 @@ class CheckResult(Result):
     no_power_flow: int
     insecure: int | None = None  # the points that any contingency breaks
     security: Mapping[str, Any] | None = field(default=None, repr=False)
+    unchecked: tuple[str, ...] = field(default=(), repr=False)  # what the verdict does not cover
     contingencies: pd.DataFrame = table()  # the worst first
     violations: pd.DataFrame = table()  # a row per violated limit
     outcomes: pd.DataFrame = table(in_json=False)  # a row per point
@@ -70,6 +73,7 @@ class CheckResult(Result):
             sections,
             headlines(self),
             (word, self.certified),
+            self.unchecked,
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -136,13 +140,19 @@ def check(
     )
     contingencies = contingency_table(found, checked.rows, {})
     screen, probable = found.flow.screen(points_pu), found.probable
+    drawn = _for_the_map(study, found, _reserve_pu(found, saved))
+    unchecked = not_checked(problem.grid, problem.security, [drawn["branches"]])
+    if saved.data.constraint_prices:
+        unchecked += (
+            f"the constraints that were added to the dispatch: {listing(saved.data.constraint_prices)}",
+        )
     return CheckResult(
         method=saved.method,
         case=problem.grid.name,
         time=interval.time,
         certified=own.certified,
         cost=objective_of(problem, dispatch).generation,
-        reserve_cost=objective_of(problem, dispatch, own.reserve_pu).reserve,
+        reserve_cost=objective_of(problem, dispatch, _reserve_pu(own, saved)).reserve,
         points=len(points_pu),
         violated=int(screen.violated.sum()),
         violation=float(screen.violated.mean()),
@@ -152,17 +162,27 @@ def check(
         no_power_flow=int((~screen.solved).sum()),
         insecure=int(found.sweep.insecure[1:].sum()) if found.sweep else None,
         security=security_facts(study, problem, contingencies, "broken"),
+        unchecked=unchecked,
         contingencies=contingencies,
         violations=violations(problem.limits, screen, checked.rows),
         outcomes=outcomes(found, checked.rows),
         _network=network_of(problem),
-        _drawn=_for_the_map(study, found),
+        _drawn=drawn,
     )
 
 
-def _for_the_map(study: Study, certificate: Certificate) -> dict[str, pd.DataFrame]:
+def _reserve_pu(certificate: Certificate, saved: Saved) -> Floats:
+    """No reserve is held for a contingency that the dispatch set aside, and that still breaks."""
+    if (sweep := certificate.sweep) and saved.security:
+        named = {each.contingency for each in saved.security.insecure}
+        aside = sweep.broken & pd.Index(names_of(sweep.flow.problem, sweep.numbers)).isin(named)
+        sweep = replace(sweep, imbalance_pu=np.where(aside[:, None], 0.0, sweep.imbalance_pu))
+    return replace(certificate, sweep=sweep).reserve_pu
+
+
+def _for_the_map(study: Study, certificate: Certificate, reserve_pu: Floats) -> dict[str, pd.DataFrame]:
     grid, dispatch = certificate.flow.problem.grid, certificate.flow.dispatch
-    buses, units, (up_mw, down_mw) = grid.buses, grid.generators, certificate.reserve_pu * grid.base_mva
+    buses, units, (up_mw, down_mw) = grid.buses, grid.generators, reserve_pu * grid.base_mva
     reserve = {"reserve_up_mw": up_mw, "reserve_down_mw": down_mw}
     tables = {
         "buses": {"id": buses.id, "name": buses.name, "vm_pu": dispatch.vm_pu[buses.node]}

@@ -16,6 +16,7 @@ from peco_opf.opf.solve import solve
 from peco_opf.timing import clock
 from peco_opf.workflows.results.dispatch import OpfResult
 from peco_opf.workflows.results.tables import network_of, network_tables
+from peco_opf.workflows.results.unchecked import not_checked
 from peco_opf.workflows.run import warm_up
 
 
@@ -51,6 +52,7 @@ def solve_opf(
         status="optimal",
         cost=float(solution.cost_per_h),
         seconds={"total": clock() - start, "solve": solution.solve_s},
+        unchecked=not_checked(problem.grid, None, [tables["branches"]]),
         _network=network_of(problem),
         **tables,
     )

@@ -89,3 +89,18 @@ def test_a_result_that_does_not_fit_is_refused(study, saved, edit, message):
     edit(saved)
     with pytest.raises(InputError, match=f"^result: .*{message}"):
         check(study, saved)
+
+
+@pytest.mark.filterwarnings("ignore::peco_opf.InputWarning")
+@pytest.mark.parametrize("other_points", [None, pd.DataFrame({"wind": [5.0, 10.0]})])
+def test_no_reserve_is_priced_for_a_contingency_that_was_set_aside(other_points):
+    """The others cannot make up for generator 1. They can for generator 3, which takes reserve."""
+    security = {"generators": [1, 3], "emergency_rating": 2}
+    keys = random_study("pglib:case30_as", {"wind": (4, 20)}, 20, security=security, reserve={"price": 5})
+    result = dispatch(keys | {"load_scale": 1.1})
+    assert [each["contingency"] for each in result.security["insecure"]] == ["generator 1"]
+    checked = check(keys | {"load_scale": 1.1}, result, points=other_points)
+    assert checked.reserve_cost == pytest.approx(result.reserve_cost, rel=1e-6)
+    assert not checked.certified and checked.security["broken"] == 1
+    without_excuse = result.to_dict() | {"security": None}
+    assert check(keys | {"load_scale": 1.1}, without_excuse).reserve_cost > 1.2 * result.reserve_cost

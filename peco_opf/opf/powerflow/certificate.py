@@ -22,7 +22,8 @@ class Certificate:
 
     flow: PowerFlow
     probable: Bools  # (points,)
-    held: Screen  # the nominal point, then the probable points
+    held_pu: Floats  # the nominal point, then the probable points
+    held: Screen  # at those
     others: Screen  # the nominal point, then the rest
     sweep: Sweep | None = None  # every contingency, at the nominal point and then at `swept_rows`
     swept_rows: Ints | None = None
@@ -31,7 +32,7 @@ class Certificate:
     def of(cls, problem: Problem, dispatch: Dispatch, points_pu: Floats, probable: Bools) -> Certificate:
         flow = PowerFlow(problem, dispatch)
         held, others = (np.vstack([problem.nominal_pu, points_pu[mask]]) for mask in (probable, ~probable))
-        return cls(flow, probable, flow.screen(held), flow.screen(others))
+        return cls(flow, probable, held, flow.screen(held), flow.screen(others))
 
     def swept(
         self,

@@ -28,6 +28,7 @@ from peco_opf.workflows.compare.result import CompareResult
 from peco_opf.workflows.compare.split import split
 from peco_opf.workflows.compare.sweep import equal_risk, knob_values, sweep_table
 from peco_opf.workflows.results.tables import network_of
+from peco_opf.workflows.results.unchecked import not_checked
 from peco_opf.workflows.run import Run, require_able, run_method, timed, unsecured_methods, warm_up
 
 Methods = Sequence[MethodSource] | Mapping[str, MethodSource]
@@ -93,6 +94,9 @@ def compare(
         test_points=len(test.mw),
         probable_test_points=int(judge.probable.sum()),
         independent=training.times is None and test.times is None,
+        unchecked=not_checked(
+            interval.problem.grid, interval.problem.security, (run.result.branches for run in runs.values())
+        ),
         methods=summary,
         violations_by_kind=_stacked({name: verdict.by_kind for name, verdict in verdicts.items()}),
         violations_by_limit=_stacked({name: verdict.by_limit for name, verdict in verdicts.items()}),

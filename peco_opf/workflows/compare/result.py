@@ -29,6 +29,7 @@ class CompareResult(Result):
     test_points: int
     probable_test_points: int
     independent: bool  # false where the points have times: limits and bounds are then only indicative
+    unchecked: tuple[str, ...] = field(default=(), repr=False)  # what the verdict does not cover
     methods: pd.DataFrame = table()  # a row per method
     violations_by_kind: pd.DataFrame = table()
     violations_by_limit: pd.DataFrame = table()
@@ -56,7 +57,7 @@ class CompareResult(Result):
         zones = [name for result in self.results.values() for name in result.loads.get("name", ())]
         tables = self._tables() | {"violations_by_limit": self._network.for_people(self.violations_by_limit)}
         sections = comparison_sections(tables, deciding, zones, caveat(self), self._peco, self._deterministic)
-        return render_page(heading_of(self), setting(self), sections, _tiles(self))
+        return render_page(heading_of(self), setting(self), sections, _tiles(self), None, self.unchecked)
 
 
 def heading_of(result: CompareResult) -> str:

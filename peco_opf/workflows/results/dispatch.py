@@ -23,6 +23,7 @@ class OpfResult(Result):
     reason: str | None = None
     case: str
     cost: float | None = None  # per hour
+    unchecked: tuple[str, ...] = field(default=(), repr=False)  # what the verdict does not cover
     generators: pd.DataFrame = table()
     dc_terminals: pd.DataFrame = table()
     buses: pd.DataFrame = table()
@@ -41,7 +42,9 @@ class OpfResult(Result):
         if self.status != "optimal":
             return _why_not(self.case, self)
         tiles, sections = opf_headlines(self), dispatch_sections(self._network, self._tables())
-        return render_page(self.case, "The AC OPF, with no uncertainty.", sections, tiles, ("optimal", True))
+        return render_page(
+            self.case, "The AC OPF, with no uncertainty.", sections, tiles, ("optimal", True), self.unchecked
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,7 +85,9 @@ class DispatchResult(OpfResult):
         if self.status != "optimal":
             return _why_not(heading, self)
         sections = dispatch_sections(self._network, self._tables(), self.security)
-        return render_page(heading, sentence, sections, headlines(self), (word, self.certified))
+        return render_page(
+            heading, sentence, sections, headlines(self), (word, self.certified), self.unchecked
+        )
 
 
 def _why_not(heading: str, result: OpfResult) -> str:
@@ -99,7 +104,8 @@ def verdict(result: DispatchResult) -> tuple[str, str]:
     if result.status != "optimal":
         return result.status, result.reason or ""
     probable, violated = result.data["probable"], result.data["probable_violated"]
-    holds = f"By AC power flow, every limit holds at all {probable:,} probable points"
+    limits = "each checked limit" if result.unchecked else "every limit"
+    holds = f"By AC power flow, {limits} holds at all {probable:,} probable points"
     security = result.security
     if result.certified:
         after = f", and after each of {security['contingencies']:,} contingencies" if security else ""

@@ -55,8 +55,20 @@ class _Site(_Row):
     q_mvar: float = 0.0
 
 
+class _SetAside(_Row):
+    contingency: str
+
+
+class _Security(_Row):
+    insecure: list[_SetAside] = []
+
+
+class _Data(_Row):
+    constraint_prices: dict[str, Any] = {}
+
+
 class Saved(_Row):
-    """The keys of a result that its power flow needs."""
+    """The keys of a result that its check needs."""
 
     method: str = ""
     case: str | None = None
@@ -68,6 +80,8 @@ class Saved(_Row):
     buses: list[_Bus]
     inner_nodes: list[_Node] = []
     sites: list[_Site]
+    security: _Security | None = None
+    data: _Data = _Data()
 
     def dispatch(self, problem: Problem, sites: Sequence[Site]) -> Dispatch:
         """The controls in the order of this problem, which must have the same equipment."""

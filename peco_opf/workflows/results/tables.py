@@ -1,6 +1,7 @@
 """A solution as a result, in the user's own ids and units: the one place where per unit becomes MW."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from peco_opf.workflows.results.security import (
     names_of,
     security_facts,
 )
+from peco_opf.workflows.results.unchecked import not_checked
 from peco_opf.workflows.results.violations import describe_limits, or_nominal, outcomes, violations
 
 Columns = dict[str, Any]  # a table by its columns, before the cost of a DataFrame
@@ -77,6 +79,7 @@ def solved_result(
         outcomes=by_point,
         points_mw=pd.DataFrame(points.mw, columns=interval.study.columns, copy=True),
         seconds={"total": solve_s + screen_s, "solve": solve_s, "screen": screen_s},
+        unchecked=not_checked(problem.grid, problem.security, [tables["branches"]]),
         _network=network_of(problem),
         **tables,
         **about,
@@ -246,10 +249,10 @@ def branch_columns(grid: Grid, dispatch: Dispatch, certificate: Certificate | No
     power_pu = voltage_pu * current_pu.conj()
     bus = np.full(len(grid.nodes), -1)
     bus[grid.buses.node[::-1]] = grid.buses.id[::-1]
-    rate_pu = np.array([branches.rate_from_pu, branches.rate_to_pu])
+    full_pu = branches.full_load_pu
 
     def loading_percent(flow_pu: Floats) -> Floats:
-        return 100 * np.fmax(*(flow_pu / np.where(np.isfinite(rate_pu) & (rate_pu > 0), rate_pu, np.nan)))
+        return 100 * np.fmax(*(flow_pu / np.where(np.isfinite(full_pu) & (full_pu > 0), full_pu, np.nan)))
 
     columns = {"id": branches.id, "element": branches.element, "name": branches.name}
     for end, buses, power_mva in zip(("from", "to"), bus[ends], power_pu * grid.base_mva, strict=True):
@@ -257,18 +260,35 @@ def branch_columns(grid: Grid, dispatch: Dispatch, certificate: Certificate | No
         columns[f"p_{end}_mw"], columns[f"q_{end}_mvar"] = power_mva.real, power_mva.imag
     columns["loading_percent"] = loading_percent(abs(power_pu if grid.branch_limit == "mva" else current_pu))
     if certificate:
-        highest_pu = certificate.extreme_pu(Kind.FLOW, 1, 2 * len(branches)).reshape(2, -1)
-        columns["highest_loading_percent"] = loading_percent(highest_pu)
+        columns["highest_loading_percent"] = loading_percent(_highest_flows_pu(certificate))
         columns |= branch_columns_after(certificate.sweep) if certificate.sweep else {}
     return columns
 
 
+def _highest_flows_pu(certificate: Certificate) -> Floats:
+    """`(2 ends, branches)`. A screen follows only limits, so a nameplate stands in for a missing one."""
+    problem, lines = certificate.flow.problem, certificate.flow.problem.grid.branches
+    if lines.has_nameplate_only.any():
+        lines = replace(lines, rate_from_pu=lines.full_load_pu[0], rate_to_pu=lines.full_load_pu[1])
+        rated, points_pu = replace(problem, grid=replace(problem.grid, branches=lines)), certificate.held_pu
+        certificate = Certificate.of(
+            rated, certificate.flow.dispatch, points_pu, np.full(len(points_pu), True)
+        )
+    return certificate.extreme_pu(Kind.FLOW, 1, 2 * len(lines)).reshape(2, -1)
+
+
 def _binding(problem: Problem, solution: Solution, point_ids: Ints) -> pd.DataFrame:
     """First the limits that bind at a point or after a contingency; last the units' nominal P limits."""
-    limits = problem.limits
+    limits, grid = problem.limits, problem.grid
+    # A unit that holds its voltage pins it by two equal limits, which are a set-point and no room to be had.
+    pinned = (limits.kind == Kind.VOLTAGE) & np.isin(
+        limits.element, grid.generators.node[grid.generators.holds_voltage]
+    )
     row_of: dict[str, int] = {}
     price_per_pu: defaultdict[tuple[int, int, int], float] = defaultdict(float)
     for binding in solution.binding:
+        if pinned[binding.limit] and not binding.contingency:
+            continue
         # The two ends of a branch have one rating, so their prices add.
         row = row_of.setdefault(limits.name(binding.limit), binding.limit)
         price_per_pu[row, binding.point, binding.contingency] += binding.price_per_pu

@@ -7,11 +7,16 @@ what is kept. `ledger` has the tables' columns, `folder` their files (known agai
 
 import os
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
+from peco_opf.errors import InputWarning
+from peco_opf.grid import without
 from peco_opf.methods import MethodSource, by_name, holding
 from peco_opf.report.network import NetworkView
 from peco_opf.study.calibration import calibrate
@@ -20,6 +25,7 @@ from peco_opf.study.study import StudySource, load_study
 from peco_opf.workflows.day.plan import Plan, make_plan
 from peco_opf.workflows.learning.model import ModelSource
 from peco_opf.workflows.parallel import check_workers, each_kind_of_warning_once, run_jobs
+from peco_opf.workflows.results.unchecked import not_checked
 from peco_opf.workflows.simulate.fingerprint import fingerprint
 from peco_opf.workflows.simulate.folder import DETAILS, Folder
 from peco_opf.workflows.simulate.ledger import SHARED
@@ -102,6 +108,22 @@ def _replay(
     run_jobs(partial(replay_day, plan), ready, keep, workers, scheduler, tick=advance)
 
 
+def _not_checked(
+    plan: Plan, days: Sequence[date], folder: Folder, intervals: pd.DataFrame
+) -> tuple[str, ...]:
+    """Of the study's own network, and then whatever its outages cut off."""
+    grid, terms = plan.study.grid, plan.study.security
+    security = terms.on(grid, grid.nodes.load_pu.real) if terms else None
+    sentences = not_checked(grid, security, (folder.read("branches", [day]) for day in days))
+    solved = intervals[(intervals.status == "optimal") & intervals.outages.notna()].drop_duplicates("outages")
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the days have warned already
+        for moment, outages in zip(solved.time, solved.outages, strict=True):
+            weakened = without(grid, plan.out_at(moment, "branch"), plan.out_at(moment, "generator"))
+            cut_off = weakened.facts.unchecked[len(grid.facts.unchecked) :]
+            sentences += tuple(f"with {outages} out, {each}" for each in cut_off)
+    return sentences
+
+
 def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) -> SimulateResult:
     intervals = folder.read("intervals", days).sort_values("time", kind="stable", ignore_index=True)
     seconds = folder.read("seconds", days).groupby("method", sort=False).seconds.sum().to_dict()
@@ -116,6 +138,7 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
         timezone=plan.study.timezone,
         step_minutes=plan.step_h * 60,
         coupled=plan.coupled,
+        unchecked=_not_checked(plan, days, folder, intervals),
         intervals=intervals,
         seconds={"total": total_s, "shared": seconds.pop(SHARED), "methods": seconds},
         folder=folder.path.absolute(),

@@ -34,6 +34,7 @@ class SimulateResult(Result):
     measured: int  # those of them whose real outcome is known
     coverage: float | None  # promised: the mean share of the points that were probable
     actual_probable: float | None  # the share of the real outcomes that were
+    unchecked: tuple[str, ...] = field(default=(), repr=False)  # what the verdict does not cover
     methods: pd.DataFrame = table()
     schedules: pd.DataFrame = table()  # with commitment, a row per day and method
     intervals: pd.DataFrame = table(in_json=False)
@@ -82,7 +83,12 @@ class SimulateResult(Result):
         )
         tiles = _headlines(self, lead) if self.compared else []
         return render_page(
-            title(self), sentence, simulation_sections(simulation), tiles, (words, self.unsolved.empty)
+            title(self),
+            sentence,
+            simulation_sections(simulation),
+            tiles,
+            (words, self.unsolved.empty),
+            self.unchecked,
         )
 
 

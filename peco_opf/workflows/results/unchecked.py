@@ -1,0 +1,39 @@
+"""What a verdict does not cover, a sentence each. Every result shows them beside its verdict."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from peco_opf.errors import listing
+from peco_opf.grid.model import Grid
+from peco_opf.opf.problem import Security
+
+_MOST_NAMES = 6
+
+
+def not_checked(grid: Grid, security: Security | None, branches: Iterable[pd.DataFrame]) -> tuple[str, ...]:
+    """`branches` are the tables of a result's dispatches, read only if some branch has just a nameplate."""
+    sentences = list(grid.facts.unchecked)
+    if overloaded := _above_nameplate(grid, branches):
+        sentences.append(
+            f"unrated, and at times above the nameplate: {listing(overloaded, most=_MOST_NAMES)}"
+        )
+    if security and security.skipped:
+        why = "split an island, are out already or are of a kind that is not swept"
+        sentences.append(f"skipped contingencies, which {why}: {listing(security.skipped, most=_MOST_NAMES)}")
+    return tuple(sentences)
+
+
+def _above_nameplate(grid: Grid, tables: Iterable[pd.DataFrame]) -> list[str]:
+    """The branches that have no limit and carry more than they are built for, the worst first."""
+    lines = grid.branches
+    names = pd.MultiIndex.from_arrays([lines.element, lines.id])[lines.has_nameplate_only]
+    found = [
+        rows.set_index(["element", "id"]).filter(regex="^(highest_|actual_)?loading_percent").max(axis=1)
+        for rows in (tables if len(names) else ())
+        if len(rows)
+    ]
+    if not found:
+        return []
+    highest = pd.concat(found).groupby(level=[0, 1]).max().reindex(names).sort_values(ascending=False)
+    return [f"{element} {id} at {percent:.0f} %" for (element, id), percent in highest[highest > 100].items()]
