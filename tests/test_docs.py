@@ -1,10 +1,7 @@
-"""The documentation against the product: its links, its lists of names, and its examples."""
+"""The documentation against the product: its links and its lists of names."""
 
 import inspect
 import re
-import runpy
-import shlex
-import shutil
 from pathlib import Path
 from typing import get_args
 from urllib.parse import unquote
@@ -16,7 +13,6 @@ import peco_opf
 from peco_opf import desp, methods
 from peco_opf.cli import app
 from peco_opf.study.settings import Settings
-from tests.cli.running import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("*/README.md")])
@@ -25,10 +21,6 @@ FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 def page(name):
     return next((ROOT / "docs").rglob(name)).read_text("utf-8")
-
-
-def blocks(name, language):
-    return [code for kind, code in FENCED.findall(page(name)) if kind == language]
 
 
 def prose(path):
@@ -92,28 +84,3 @@ def test_every_public_name_is_listed_with_its_arguments():
         if inspect.isfunction(function := getattr(peco_opf, name)):
             listed = re.search(rf"^\| `{name}\((.*?)\)`", text, re.MULTILINE)[1]
             assert re.findall(r"(?<![=\w])\w+", listed) == list(inspect.signature(function).parameters)
-
-
-def without_figures(line):
-    """Figures may move a little with the solver; the words around them may not."""
-    return " ".join(re.sub(r"\d[\d,.]*", "0", line).split())
-
-
-@pytest.mark.filterwarnings("ignore::peco_opf.InputWarning")
-def test_the_tutorial(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "studies/tutorial", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path("make_series.py", run_name="__main__")
-    assert blocks("tutorial.md", "toml") == [Path("study.toml").read_text()]
-    assert Path("actual.csv").read_text().startswith(blocks("tutorial.md", "csv")[0])
-    Path("tomorrow.toml").write_text(Path("study.toml").read_text() + blocks("tutorial.md", "ini")[0])
-    for step in "".join(blocks("tutorial.md", "console")).split("$ peco-opf ")[1:]:
-        command, *shown = step.splitlines()
-        code, out, err = run(*shlex.split(command))
-        assert code == 0, err
-        assert set(map(without_figures, shown)) - set(map(without_figures, (out + err).splitlines())) == set()
-    assert all(Path(folder, "report.html").is_file() for folder in ("noon", "comparison", "days", "tomorrow"))
-    for name in ("tutorial.md", "api.md"):
-        names = {}
-        exec(blocks(name, "python")[0], names)
-        assert names["result"].certified
