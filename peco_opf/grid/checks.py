@@ -123,8 +123,7 @@ def note_missing_limits(grid: Grid, faults: Faults) -> None:
 
 def _note_unrated_branches(grid: Grid, faults: Faults) -> None:
     branches = grid.branches
-    # A switch, and the impedance inside an extended ward, have no column for a limit.
-    counted = ~np.isin(branches.element, ("switch", "xward"))
+    counted = np.isin([element for element, _ in branches.key], grid.facts.branch_elements)
     lacking = counted & np.isinf(np.minimum(branches.rate_from_pu, branches.rate_to_pu))
     if lacking.any():
         unrated, total = (dict.fromkeys(compress(branches.key, rows)) for rows in (lacking, counted))

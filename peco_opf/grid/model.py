@@ -171,6 +171,9 @@ class CaseFacts:
 
     source: str = ""  # its file, for messages
     limit_names: Mapping[str, str] = field(default_factory=dict)  # its format's words, such as "vm_min": VMIN
+    # The format's own elements, so that no other code has to list them.
+    branch_elements: tuple[str, ...] = ("branch",)  # the lines and transformers: no switch, and no equivalent
+    needs_slack: tuple[str, ...] = ("storage",)  # the units that go out with an island that has no slack
     # What no certificate covers, a sentence each: missing and overridden limits, and what was left out.
     unchecked: tuple[str, ...] = ()
     area: Mapping[int, str] = field(default_factory=dict)  # by bus: MATPOWER's area, or pandapower's zone

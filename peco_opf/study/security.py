@@ -128,10 +128,9 @@ def _name(key: RowKey) -> str:
 
 def _all_branches(grid: Grid) -> tuple[list[RowKey], list[RowKey]]:
     """What "all" takes, and the other links between buses."""
-    dc_lines = [key for key in grid.generators.key if key[0] == "dcline"]
-    return grid.branches.key, dc_lines + [
-        key for key, kind in grid.facts.passive.items() if kind == "coupler"
-    ]
+    dc_lines = [grid.generators.key[row] for row in grid.dc_lines.sender]
+    couplers = [key for key, kind in grid.facts.passive.items() if kind == "coupler"]
+    return grid.branches.key, dc_lines + couplers
 
 
 def _all_units(grid: Grid) -> tuple[list[RowKey], list[RowKey]]:

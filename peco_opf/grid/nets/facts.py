@@ -27,6 +27,8 @@ def read_facts(source: Mapping[str, Any], injections: Injections, units: Generat
     return CaseFacts(
         source=net.faults.source,
         limit_names=_LIMIT_NAMES,
+        branch_elements=("line", "trafo", "trafo3w", "impedance"),
+        needs_slack=("gen", "sgen", "storage", "xward"),
         area={int(bus): f"{z:g}" if isinstance(z, float) else str(z) for bus, z in zone.items()},
         fuel=_fuels(net, units),
         passive=_passive(injections, {*units.key, *branches.key}),

@@ -73,9 +73,7 @@ def _topology(problem: Problem, case_base_mva: float) -> dict[str, float]:
     """What is out, the capacity that is left, and how far that sets the sites and units from the load."""
     grid = problem.grid
     units = grid.generators
-    out = sorted(
-        key for key in grid.out_of_service if key[0] in ("branch", "line", "trafo", "trafo3w", "impedance")
-    )
+    out = sorted(key for key in grid.out_of_service if key[0] in grid.facts.branch_elements)
     rate_pu, p_max_pu = (
         np.where(np.isfinite(x), x, 0.0) for x in (grid.branches.rate_from_pu, units.p_max_pu)
     )
