@@ -5,7 +5,9 @@ from hypothesis import strategies as st
 
 from peco_opf.errors import InputError
 from peco_opf.grid import load_grid, node_of, scale_load, with_storage, without
-from tests.grid.cases import assert_same_grid, load_with
+from tests.grid.cases import MISSING_LIMITS, assert_same_grid, load_with
+
+pytestmark = pytest.mark.filterwarnings(MISSING_LIMITS)
 
 CASE14 = load_grid("pglib:case14_ieee")
 

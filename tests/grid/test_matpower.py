@@ -10,8 +10,10 @@ from peco_opf.errors import InputError, InputWarning
 from peco_opf.grid import checks, load_grid
 from peco_opf.grid.matpower import read_struct
 from peco_opf.grid.matpower.matfile import read_variables
-from tests.grid.cases import THREE_BUS, assert_same_grid, load_text, load_with
+from tests.grid.cases import MISSING_LIMITS, THREE_BUS, assert_same_grid, load_text, load_with
 from tests.grid.flow import power_flow
+
+pytestmark = pytest.mark.filterwarnings(MISSING_LIMITS)
 
 approx = pytest.approx
 

@@ -9,9 +9,11 @@ import pytest
 
 from peco_opf.errors import InputError, InputWarning
 from peco_opf.grid import load_grid, load_net, node_of, scale_load, without
-from tests.grid.cases import assert_same_grid
+from tests.grid.cases import MISSING_LIMITS, assert_same_grid
 from tests.grid.flow import net_voltages, solved_voltages
 from tests.grid.nets import runpp, sample_net, with_equivalents
+
+pytestmark = pytest.mark.filterwarnings(MISSING_LIMITS)
 
 approx = pytest.approx
 
@@ -248,10 +250,10 @@ def test_fuels_are_the_types_of_dispatched_units():
 def test_emergency_ratings(column):
     net = sample_net()
     assert load_grid(net).facts.emergency_factor == {}
-    net.line[column] = pd.Series({5: 75, 2: 40})  # the normal limits are 50, 80 and 100
+    net.line[column] = pd.Series({5: 75, 2: 40})  # normally 50; the transformers have 80 and 100
     net.trafo[column], net.trafo3w[column] = 100, 130
     windings = {(f"trafo3w {side}", 2): 1.3 for side in ("hv", "mv", "lv")}
-    expected = {("line", 5): 1.5, ("line", 2): 0.5, ("trafo", 9): 1.25, **windings}
+    expected = {("line", 5): 1.5, ("line", 2): 0.8, ("trafo", 9): 1.25, **windings}
     assert load_grid(net).facts.emergency_factor == expected
 
 
