@@ -4,7 +4,8 @@ import difflib
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -21,6 +22,17 @@ def warn(message: str) -> None:
     outermost = max(depth for depth, name in enumerate(modules, 1) if name.partition(".")[0] == "peco_opf")
     decorators = modules[outermost : outermost + 1].count("contextlib")  # it wraps the public functions
     warnings.warn(message, InputWarning, stacklevel=outermost + decorators + 1)
+
+
+@contextmanager
+def as_input_error(fault: str) -> Iterator[None]:
+    """Around a library that reads a user's data, and may raise almost anything if those are damaged."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{fault}: {type(error).__name__}: {error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

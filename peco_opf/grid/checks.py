@@ -81,11 +81,8 @@ def refuse_overflow(grid: Grid, faults: Faults) -> None:
     by_node = nodes.load_pu + nodes.fixed_pu + nodes.shunt_pu + nodes.vm_start_pu + nodes.va_start_rad
     by_branch = branches.y_ff_pu + branches.y_ft_pu + branches.y_tf_pu + branches.y_tt_pu
     by_unit = grid.p_cost.per_generator(units.p_start_pu) + grid.q_cost.per_generator(units.q_start_pu)
-    for table, values in (branches, by_branch), (units, by_unit):
-        if not np.isfinite(values).all():
-            names = [f"{element} {number}" for element, number in zip(table.element, table.id, strict=True)]
-            faults.add("", names, ~np.isfinite(values), cause)
-    faults.add("", nodes.label, ~np.isfinite(by_node), cause)
+    for labels, values in (branches.label, by_branch), (units.label, by_unit), (nodes.label, by_node):
+        faults.add("", labels, ~np.isfinite(values), cause)
     faults.raise_any()
 
 
@@ -113,11 +110,8 @@ def note_missing_limits(grid: Grid, faults: Faults) -> None:
                 f"no unit has {' or '.join(missing)}, so that limit of {quantity.upper()} is not checked"
             )
     # So few cases limit angles that this is recorded without a warning.
-    if (
-        "angle" in names
-        and len(branches)
-        and np.isinf([branches.angle_min_rad, branches.angle_max_rad]).all()
-    ):
+    angles_rad = np.append(branches.angle_min_rad, branches.angle_max_rad)
+    if "angle" in names and len(branches) and np.isinf(angles_rad).all():
         faults.unchecked.append(f"no branch has {names['angle']}, so angle differences are not checked")
 
 

@@ -64,6 +64,11 @@ class Equipment:
     def __len__(self) -> int:
         return len(self.id)
 
+    @property
+    def label(self) -> list[str]:
+        """For messages: "line 3", "dcline from 1"."""
+        return [f"{element} {id}" for element, id in zip(self.element.tolist(), self.id, strict=True)]
+
     @cached_property
     def key(self) -> list[RowKey]:
         """The piece that each row is of, such as ("dcline", 1)."""

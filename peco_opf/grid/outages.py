@@ -92,8 +92,7 @@ def drop_dead_islands(grid: Grid) -> Grid:
         warn(f"{grid.name}: {left_out}")
         grid = grid.with_unchecked(left_out)
     units = take(grid.generators, ~kept[grid.generators.node])
-    if len(units):
-        grid = _keep_generators(grid, kept[grid.generators.node])
+    grid = _keep_generators(grid, kept[grid.generators.node])
     node = renumbering(kept)
     live_buses, live_branches = kept[grid.buses.node], kept[grid.branches.from_node]
     buses, branches = take(grid.buses, live_buses), take(grid.branches, live_branches)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from peco_opf.arrays import Bools, Complexes, Floats, Ints
+from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.model import Branches, Buses, Costs, DcLines, Generators, Nodes
 
 Table = TypeVar("Table", Nodes, Buses, Branches, Generators, DcLines, Costs)
@@ -28,11 +28,6 @@ def stack(tables: Sequence[Table]) -> Table:
 def filled(size: int, **columns: Any) -> dict[str, Any]:
     """The columns of a table, with each single value repeated."""
     return {name: np.full(size, value) if np.ndim(value) == 0 else value for name, value in columns.items()}
-
-
-def to_complex(real: Floats, imaginary: Floats) -> Complexes:
-    """One column from two."""
-    return real.astype(np.complex128) + 1j * imaginary
 
 
 def cleared(table: Table, rows: Bools, *columns: str) -> Table:

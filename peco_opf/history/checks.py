@@ -52,6 +52,22 @@ def dropouts(mw: Floats, step: int) -> Bools:
     return np.cumsum(found[:-1]) > 0
 
 
+def mismatch(forecast: Floats, actual: Floats, step: int) -> str | None:
+    """How an actual series fails to go with its forecast, if it does."""
+    both = ~np.isnan(forecast + actual)
+    if np.array_equal(forecast[both], actual[both]):
+        return "equals its forecast throughout, so nothing is uncertain"
+    smaller, larger = sorted([abs(forecast[both].sum()), abs(actual[both].sum())])
+    if larger > 3 * smaller:
+        return "differs from its forecast over threefold on average; check the units"
+    if hours := shift_hours(forecast, actual, step):
+        return (
+            f"fits its forecast much better if shifted by {abs(hours)} hour{'s' * (abs(hours) > 1)} "
+            f"(it seems {'late' if hours > 0 else 'early'}); check `timezone` and `time_marks`"
+        )
+    return None
+
+
 def shift_hours(forecast: Floats, actual: Floats, step: int) -> int:
     """The whole hours by which the actual series lags its forecast, where that is clear; else 0.
 

@@ -11,7 +11,7 @@ from peco_opf.arrays import Bools, Floats
 from peco_opf.errors import InputError, listing, warn
 from peco_opf.history import rts_gmlc
 from peco_opf.history.analogs import History
-from peco_opf.history.checks import DROPOUT, Findings, dropouts, shift_hours
+from peco_opf.history.checks import DROPOUT, Findings, dropouts, mismatch
 from peco_opf.history.series.dates import DAY, MINUTE
 from peco_opf.history.series.file import Series, SeriesFile, open_series
 from peco_opf.history.series.joining import files_of, joined
@@ -177,14 +177,18 @@ def _load_factor(load: Series, grid: TimeGrid) -> tuple[Floats, float]:
     mw = load.on(grid)
     if np.isnan(mw).all():
         raise InputError(f"{load.file}: has no load at any time of the forecast")
-    findings = Findings(load.file, grid)
-    findings.add("intervals without a load, which cannot be dispatched", load.name, np.isnan(mw))
-    findings.add("a load of 0 or less, used as it is", load.name, mw <= 0)
-    findings.warn()
+    _check_load(load, mw, grid, "intervals without a load, which cannot be dispatched")
     peak = np.nanmax(load.on(load.grid(grid.step, like=load)), initial=np.nanmax(mw))
     if peak <= 0:
         raise InputError(f"{load.file}: the load {quoted(load.name)} is never above 0")
     return mw / peak, peak
+
+
+def _check_load(load: Series, mw: Floats, grid: TimeGrid, if_missing: str) -> None:
+    findings = Findings(load.file, grid)
+    findings.add(if_missing, load.name, np.isnan(mw))
+    findings.add("a load of 0 or less, used as it is", load.name, mw <= 0)
+    findings.warn()
 
 
 def _read_zone(files: list[SeriesFile], zone: ZoneProfile) -> tuple[Series, Series | None]:
@@ -218,12 +222,8 @@ def _zone_loads(
         factor, peak = _load_factor(forecast, grid)
         forecasts.append(factor * zone.peak_mw)
         if actual is not None:
-            mw, findings = actual.on(grid), Findings(actual.file, grid)
-            findings.add(
-                "intervals with no actual load, which serve as no analogs", actual.name, np.isnan(mw)
-            )
-            findings.add("a load of 0 or less, used as it is", actual.name, mw <= 0)
-            findings.warn()
+            mw = actual.on(grid)
+            _check_load(actual, mw, grid, "intervals with no actual load, which serve as no analogs")
             _check_pairs([forecast], [actual], (factor * peak)[:, None], mw[:, None], grid)
             actuals.append(mw * zone.peak_mw / peak)
     uncertain = np.array([zone.actual_column is not None for zone in zones])
@@ -267,34 +267,12 @@ def _check_pairs(
 ) -> None:
     faults: dict[str, list[str]] = {}
     for series, expected, seen in zip(actuals, forecast.T, actual.T, strict=True):
-        both = ~np.isnan(expected + seen)
-        if not both.any():
+        if np.isnan(expected + seen).all():
             raise InputError(
                 f"{series.file}: {quoted(series.name)} has no value at any time of its forecast in "
                 f"{files_of(forecasts)}"
             )
-        fault = _mismatch(expected[both], seen[both]) or _shift(shift_hours(expected, seen, grid.step))
-        if fault:
+        if fault := mismatch(expected, seen, grid.step):
             faults.setdefault(fault, []).append(quoted(series.name))
     for fault, names in faults.items():
         warn(f"{files_of(actuals)}: the output of {listing(names)} {fault}")
-
-
-def _mismatch(expected: Floats, seen: Floats) -> str | None:
-    if np.array_equal(expected, seen):
-        return "equals its forecast throughout, so nothing is uncertain"
-    sums = sorted([abs(expected.sum()), abs(seen.sum())])
-    return (
-        "differs from its forecast over threefold on average; check the units"
-        if sums[1] > 3 * sums[0]
-        else None
-    )
-
-
-def _shift(hours: int) -> str | None:
-    if not hours:
-        return None
-    return (
-        f"fits its forecast much better if shifted by {abs(hours)} hour{'s' * (abs(hours) > 1)} (it seems "
-        f"{'late' if hours > 0 else 'early'}); check `timezone` and `time_marks`"
-    )

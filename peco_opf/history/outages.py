@@ -14,7 +14,7 @@ from peco_opf.arrays import Bools, Ints
 from peco_opf.errors import InputError, suggestion, warn
 from peco_opf.history.equipment import read_ids
 from peco_opf.history.series.clock import NO_TIME, to_timestamp
-from peco_opf.history.series.dates import DAY, HOUR, Readings, read_dates
+from peco_opf.history.series.dates import DAY, HOUR, Readings, read_dates, trial_dates
 from peco_opf.history.series.timeline import column_timeline
 from peco_opf.history.tables.cells import DATE
 from peco_opf.history.tables.names import Index, Label, plain
@@ -90,8 +90,7 @@ def _periods(table: Table, start: int, end: int, file: DataFile) -> tuple[Ints, 
         instants = timeline.instants(shift)[side]
         if (skipped := instants == NO_TIME).any():
             later = timeline.instants(shift + HOUR)[side]
-            if (lost := skipped & (later == NO_TIME)).any():
-                raise table.fault(int(lost.argmax()), column, f"does not exist in {timeline.zone}")
+            table.refuse(column, skipped & (later == NO_TIME), f"does not exist in {timeline.zone}")
             instants = np.where(skipped, later - HOUR * (1 - side), instants)
         bounds.append(instants)
     return bounds[0], bounds[1]
@@ -100,18 +99,10 @@ def _periods(table: Table, start: int, end: int, file: DataFile) -> tuple[Ints, 
 def _day_first(table: Table, columns: tuple[int, int], given: bool | None) -> bool | None:
     """Either column may show the order of day and month for both."""
     for column in columns if given is None else ():
-        fits = [order for order in (True, False) if _is_readable(table, column, order)]
+        fits = [order for order in (True, False) if trial_dates(table, column, (order,))]
         if len(fits) == 1:
             return fits[0]
     return given
-
-
-def _is_readable(table: Table, column: int, day_first: bool) -> bool:
-    try:
-        read_dates(table, column, day_first)
-    except InputError:
-        return False
-    return True
 
 
 def _bare_dates(table: Table, end: int, readings: list[Readings]) -> Bools:

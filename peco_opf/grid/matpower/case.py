@@ -61,7 +61,10 @@ class CaseTable:
     name: Texts
     total: int  # rows in the case, in service or not
 
-    def __getitem__(self, column: str) -> Floats:
+    def __getitem__(self, column: str | tuple[str, ...]) -> Floats:
+        """One column, or several as the rows of an array."""
+        if isinstance(column, tuple):
+            return np.array([self[name] for name in column])
         return self.values[:, self.columns.index(column)]
 
     def named(self, *names: str) -> dict[str, Floats]:
@@ -187,12 +190,9 @@ def _table(
     given = _matrix(struct, name, least_columns, faults)[:, : len(names)]
     values = np.zeros((len(given), len(names)))
     values[:, : given.shape[1]] = given
+    count = len(values)
     return CaseTable(
-        names,
-        values,
-        np.arange(1, len(values) + 1),
-        read_names(struct, f"{name}_name", len(values), faults),
-        len(values),
+        names, values, np.arange(1, count + 1), read_names(struct, f"{name}_name", count, faults), count
     )
 
 

@@ -15,13 +15,13 @@ from peco_opf.grid.matpower.columns import BUS_TYPES
 from peco_opf.grid.matpower.costs import read_costs
 from peco_opf.grid.matpower.facts import read_facts
 from peco_opf.grid.model import Branches, Buses, CaseFacts, Costs, DcLines, Generators, Grid, Nodes
-from peco_opf.grid.rows import filled, generator_rows, no_costs, stack, stack_costs, to_complex
+from peco_opf.grid.rows import filled, generator_rows, no_costs, stack, stack_costs
 
 
 def to_grid(struct: dict[str, Any], name: str, source: str, *, is_pglib: bool = False) -> Grid:
     """The grid of a case. pglib's units with a negative Pmin are never dispatchable loads."""
     case = Case.of(struct, Faults(source))
-    grid = _Converter(case, case.faults, case.base_mva, is_pglib, read_facts(case, struct)).grid(name)
+    grid = _Converter(case, case.faults, case.base_mva, is_pglib).grid(name, read_facts(case, struct))
     return grid.with_unchecked(*case.faults.unchecked)
 
 
@@ -31,9 +31,8 @@ class _Converter:
     faults: Faults
     base_mva: float
     is_pglib: bool
-    facts: CaseFacts
 
-    def grid(self, name: str) -> Grid:
+    def grid(self, name: str, facts: CaseFacts) -> Grid:
         case = self.case
         nodes, branches, units = self.nodes(), self.branches(), self.generators()
         p_cost, q_cost = self.generator_costs()
@@ -50,7 +49,7 @@ class _Converter:
             q_cost=stack_costs([q_cost, no_costs(len(terminals))]),
             dc_lines=dc_lines,
             out_of_service=case.out_of_service,
-            facts=self.facts,
+            facts=facts,
         )
 
     def nodes(self) -> Nodes:
@@ -64,9 +63,9 @@ class _Converter:
         vm_pu[node[held]] = gen["VG"][held]
         return Nodes(
             label=np.array([f"bus {number}" for number in bus.id.tolist()]),
-            load_pu=to_complex(bus["PD"] / self.base_mva, bus["QD"] / self.base_mva),
+            load_pu=bus["PD"] / self.base_mva + 1j * (bus["QD"] / self.base_mva),
             fixed_pu=np.zeros(len(bus.id), complex),
-            shunt_pu=to_complex(bus["GS"] / self.base_mva, bus["BS"] / self.base_mva),
+            shunt_pu=bus["GS"] / self.base_mva + 1j * (bus["BS"] / self.base_mva),
             vm_min_pu=np.maximum(bus["VMIN"], 0.0),
             vm_max_pu=bus["VMAX"],
             vm_start_pu=vm_pu,
@@ -123,11 +122,8 @@ class _Converter:
         self.faults.add(
             "generator", gen.id, unbounded, "a dispatchable load needs finite limits for its power factor"
         )
-        units = self.units(
-            gen, "generator", gen["GEN_BUS"], *gen.named("PMIN", "PMAX", "QMIN", "QMAX", "PG", "QG").values()
-        )
         return replace(
-            units,
+            self.units(gen, "generator", "GEN_BUS", gen["PMIN", "PMAX", "PG"], gen["QMIN", "QMAX", "QG"]),
             q_per_p=np.where(q_limit != 0, q_limit / gen["PMIN"], np.nan),
             may_participate=~is_load,
             ramp_pu_per_h=_ramp_mw_per_h(gen) / self.base_mva,
@@ -136,11 +132,11 @@ class _Converter:
     def refuse_capability_curves(self) -> None:
         """A curve matters only where one of its sides cuts into the box of P and Q limits."""
         gen = self.case.gen
-        along = (np.stack([gen["PMIN"], gen["PMAX"]]) - gen["PC1"]) / (gen["PC2"] - gen["PC1"])
+        along = (gen["PMIN", "PMAX"] - gen["PC1"]) / (gen["PC2"] - gen["PC1"])
         top = gen["QC1MAX"] + along * (gen["QC2MAX"] - gen["QC1MAX"])
         bottom = gen["QC1MIN"] + along * (gen["QC2MIN"] - gen["QC1MIN"])
         cuts = ((top < gen["QMAX"] - 1e-9) | (bottom > gen["QMIN"] + 1e-9)).any(axis=0)
-        corners = np.stack(list(gen.named("QC1MIN", "QC1MAX", "QC2MIN", "QC2MAX").values()))
+        corners = gen["QC1MIN", "QC1MAX", "QC2MIN", "QC2MAX"]
         drawn = (gen["PC1"] != gen["PC2"]) & (corners != corners[0]).any(axis=0)
         cause = "capability curves are not supported; set PC1 and PC2 to 0 to use QMIN and QMAX alone"
         self.faults.add("generator", gen.id, drawn & cuts, cause)
@@ -163,22 +159,10 @@ class _Converter:
         for limits in ("PMIN", "PMAX"), ("QMINF", "QMAXF"), ("QMINT", "QMAXT"):
             faults.ordered("dcline", line.id, **line.named(*limits))
         faults.add("dcline", line.id, line["LOSS1"] >= 1, "LOSS1 is {:g}, but must be below 1", line["LOSS1"])
-        sent = line["PMIN"], line["PMAX"], line["PF"]
-        least, most, start = ((1 - line["LOSS1"]) * p_mw - line["LOSS0"] for p_mw in sent)
-        senders = self.units(
-            line,
-            "dcline from",
-            line["F_BUS"],
-            -sent[1],
-            -sent[0],
-            line["QMINF"],
-            line["QMAXF"],
-            -sent[2],
-            line["QF"],
-        )
-        receivers = self.units(
-            line, "dcline to", line["T_BUS"], least, most, line["QMINT"], line["QMAXT"], start, line["QT"]
-        )
+        received_mw = (1 - line["LOSS1"]) * line["PMIN", "PMAX", "PF"] - line["LOSS0"]
+        drawn_mw = line["PMAX", "PMIN", "PF"]
+        senders = self.units(line, "dcline from", "F_BUS", -drawn_mw, line["QMINF", "QMAXF", "QF"])
+        receivers = self.units(line, "dcline to", "T_BUS", received_mw, line["QMINT", "QMAXT", "QT"])
         cost = no_costs(count)
         if self.case.dclinecost is not None:
             cost = read_costs(self.case.dclinecost[line.id - 1], -self.base_mva, "dcline", line.id, faults)
@@ -186,11 +170,12 @@ class _Converter:
         links = DcLines(sender, sender + count, line["LOSS0"] / self.base_mva, line["LOSS1"])
         return stack([senders, receivers]), stack_costs([cost, no_costs(count)]), links
 
-    def units(self, table: CaseTable, element: str, bus: Floats, *powers: Floats) -> Generators:
-        names = "p_min_pu", "p_max_pu", "q_min_pu", "q_max_pu", "p_start_pu", "q_start_pu"
-        per_unit = {name: power / self.base_mva for name, power in zip(names, powers, strict=True)}
-        where = {"bus": bus.astype(np.int64), "node": self.node(bus)}
-        return generator_rows(len(bus), element=element, id=table.id, name=table.name, **where, **per_unit)
+    def units(self, table: CaseTable, element: str, end: str, p_mw: Floats, q_mvar: Floats) -> Generators:
+        """Each power has three rows: its least, its most and its start."""
+        names = "p_min_pu", "p_max_pu", "p_start_pu", "q_min_pu", "q_max_pu", "q_start_pu"
+        per_unit = dict(zip(names, np.vstack([p_mw, q_mvar]) / self.base_mva, strict=True))
+        where = {"id": table.id, "bus": table[end].astype(np.int64), "node": self.node(table[end])}
+        return generator_rows(len(table.id), element=element, name=table.name, **where, **per_unit)
 
     def node(self, bus: Floats) -> Ints:
         order = np.argsort(self.case.bus.id)

@@ -40,8 +40,8 @@ _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
 # Classes of array, and a flag beside them.
 _CELL, _STRUCT, _CHAR, _SPARSE, _NUMERIC, _OPAQUE = 1, 2, 4, 5, range(6, 16), 17
 _COMPLEX = 0x800
-# Stands for what no case table is: sparse and complex matrices, objects, arrays of structs.
-_OTHER = [[None]]
+# Stands for what no case table is: sparse, ragged and complex matrices, objects, arrays of structs.
+OTHER = [[None]]
 
 _Element = tuple[int, memoryview]
 
@@ -103,7 +103,7 @@ class _Reader:
             return "", []
         flags = int(self.numbers(parts[0])[0])
         if flags & 0xFF == _OPAQUE:
-            return _name(parts[1][1]), _OTHER
+            return _name(parts[1][1]), OTHER
         shape = [int(size) for size in self.numbers(parts[1])]
         return _name(parts[2][1]), self.value(flags, shape, parts[3:]) if min(shape) > 0 else []
 
@@ -126,7 +126,7 @@ class _Reader:
             width, names = max(1, int(self.numbers(parts[0])[0])), parts[1][1]
             fields = [_name(names[start : start + width]) for start in range(0, len(names), width)]
             return {field: self.array(part)[1] for field, part in zip(fields, parts[2:], strict=True)}
-        return [] if kind == _SPARSE and not self.numbers(parts[1]).any() else _OTHER
+        return [] if kind == _SPARSE and not self.numbers(parts[1]).any() else OTHER
 
     def text(self, element: _Element) -> str:
         if element[0] == _UTF8:

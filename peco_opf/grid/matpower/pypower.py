@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-# Stands for what no case table is: sparse, ragged and complex matrices, and other objects.
-_OTHER = [[None]]
+from peco_opf.grid.matpower.matfile import OTHER
 
 
 def as_struct(case: Mapping[str, Any]) -> dict[str, Any]:
@@ -21,7 +20,7 @@ def _value(value: Any) -> Any:
     if value is None or isinstance(value, str | dict):
         return value
     if issparse(value):
-        return _OTHER if value.nnz else []
+        return OTHER if value.nnz else []
     try:
         array = np.array(value)
         if array.size and all(isinstance(entry, str) for entry in array.flat):
@@ -29,5 +28,5 @@ def _value(value: Any) -> Any:
         # Some tools keep real tables in complex arrays.
         numbers = np.atleast_2d(array).astype(complex)
     except (TypeError, ValueError, OverflowError):
-        return _OTHER
-    return _OTHER if np.nan_to_num(numbers.imag).any() else numbers.real
+        return OTHER
+    return OTHER if np.nan_to_num(numbers.imag).any() else numbers.real

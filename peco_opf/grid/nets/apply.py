@@ -44,10 +44,9 @@ def apply_dispatch(
     net = copy.deepcopy(net)
     scale = {} if loads is None or loads.empty else _scale_by_bus(buses, loads)
     for element in LOADS:
-        controllable = _flags(net[element], "controllable")
-        net[element].loc[~controllable, "scaling"] *= np.array(
-            [scale.get(bus, load_scale) for bus in net[element].bus[~controllable]]
-        )
+        table = net[element]
+        fixed = ~table.reindex(columns=["controllable"]).controllable.isin([True])
+        table.loc[fixed, "scaling"] *= np.array([scale.get(bus, load_scale) for bus in table.bus[fixed]])
     for given, default in [(b, "branch") for b in branches_out] + [(g, "generator") for g in generators_out]:
         _take_out(net, *parse_id(given, default))
     for site in [] if sites is None else sites.itertuples():
@@ -58,8 +57,7 @@ def apply_dispatch(
     units = [unit for unit in generators.itertuples() if unit.element != "xward"]
     for unit in units:
         _set_unit(net, unit, state.vm_pu[unit.bus], state.va_deg[unit.bus])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
         grid = load_grid(net)
     _one_slack_in_each_island(net, grid, state)
     if distributed_slack:
@@ -67,14 +65,6 @@ def apply_dispatch(
     elif isinstance(net.get("user_pf_options"), dict):
         net.user_pf_options.pop("distributed_slack", None)
     return net
-
-
-def _flags(table: pd.DataFrame, column: str) -> pd.Series:
-    return (
-        table[column].eq(True).fillna(False).astype(bool)
-        if column in table
-        else pd.Series(False, table.index)
-    )
 
 
 def _require(net: pp.pandapowerNet, element: str, index: int) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -40,13 +41,12 @@ def read_costs(net: Net, units: Generators) -> tuple[Costs, Costs]:
         unlike_runopp |= drawn & polynomial[:, ::2].any(axis=1)
         unlike_runopp[[row for row, curve in curves.items() if drawn[row] and len(curve) > 2]] = True
         pu_to_mw = np.where(drawn, -net.base_mva, net.base_mva)
-        names = [f"{element} {number}" for element, number in zip(units.element, units.id, strict=True)]
-        costs.append(with_curves(polynomial, curves, pu_to_mw, names, net.faults))
+        costs.append(with_curves(polynomial, curves, pu_to_mw, units.label, net.faults))
     smooth.fault(np.bincount(smooth_row, minlength=1)[smooth_row] > 1, "its element has another cost")
     if unlike_runopp.any():
         net.faults.warn(
-            f"{listing(np.array(names)[unlike_runopp])}: the cost is read as a function of the power drawn; "
-            "runopp reverses the sign of its constant and quadratic terms and the side of its pieces"
+            f"{listing(compress(units.label, unlike_runopp))}: the cost is read as a function of the power "
+            "drawn; runopp reverses the sign of its constant and quadratic terms and the side of its pieces"
         )
     return costs[0], costs[1]
 

@@ -17,6 +17,7 @@ from pandapower.pypower.idx_bus import BS, GS
 from pandapower.pypower.makeYbus import branch_vectors
 
 from peco_opf.arrays import Complexes, Floats, Ints
+from peco_opf.errors import as_input_error
 from peco_opf.grid.model import Branches, BranchLimit, Texts
 from peco_opf.grid.nets.options import NETWORK_OPTIONS
 from peco_opf.grid.nets.tables import BUS_COLUMNS, Net, NetTable
@@ -91,10 +92,8 @@ def passive_network(source: pandapowerNet, net: Net, branch_limit: BranchLimit) 
             parts.append(_branches(f"{element} {side}".strip(), used, rows[live], rates_pu))
     branches = stack(parts)
     for end in branches.from_node, branches.to_node:
-        loose = take(branches, label[end] == "")
-        label[end[label[end] == ""]] = [
-            f"{e} {i} open end" for e, i in zip(loose.element, loose.id, strict=True)
-        ]
+        loose = label[end] == ""
+        label[end[loose]] = [f"{name} open end" for name in take(branches, loose).label]
     shunt_pu = (ppc["bus"][:, GS] + 1j * ppc["bus"][:, BS]) / net.base_mva
     net.faults.add("the shunt at", label, ~np.isfinite(shunt_pu), "its admittance is not a finite number")
     return PerUnitNet(label.astype(str), shunt_pu, bus_node, inner["xward"], branches)
@@ -135,18 +134,13 @@ def _check(net: Net) -> None:
 def _convert(source: pandapowerNet, net: Net) -> tuple[dict[str, Any], dict[str, Any], Any]:
     """pandapower's matrices, its look-ups into them, and which switches became branches."""
     options = _OPTIONS | {name: net.options[name] for name in NETWORK_OPTIONS if name in net.options}
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            passive = _passive_copy(source, net)
-            # As `to_ppc` does, which takes too few options and drops the asymmetric impedances.
-            passive["_options"] = {}
-            _add_ppc_options(passive, **options)
-            ppc, _ = _pd2ppc(passive)
-    except Exception as error:  # pandapower raises many kinds
-        raise net.faults.error(
-            f"pandapower cannot build the network: {type(error).__name__}: {error}"
-        ) from None
+    fault = f"{net.faults.source}: pandapower cannot build the network"
+    with as_input_error(fault), warnings.catch_warnings(action="ignore"):
+        passive = _passive_copy(source, net)
+        # As `to_ppc` does, which takes too few options and drops the asymmetric impedances.
+        passive["_options"] = {}
+        _add_ppc_options(passive, **options)
+        ppc, _ = _pd2ppc(passive)
     return ppc, passive._pd2ppc_lookups, passive._impedance_bb_switches
 
 

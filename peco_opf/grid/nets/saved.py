@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 from pandapower import convert_format, create_empty_network, pandapowerNet
 
-from peco_opf.errors import InputError, listing
+from peco_opf.errors import InputError, as_input_error, listing
 from peco_opf.grid.checks import Faults
 from peco_opf.grid.formats import advice_for_json
 from peco_opf.grid.nets.tables import warn_of_controllers
@@ -26,16 +26,11 @@ _OWN_MODULES = "pandapower", "pandas", "numpy", "builtins", "geopandas", "shapel
 def read(path: Path) -> pandapowerNet:
     """The net in a JSON file, without its controllers and other objects."""
     text, decoder = read_text(path), _Decoder(Faults(str(path)))
-    try:
-        return decoder.net(text)
-    except InputError:
-        raise
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
-    except Exception as error:  # pandas and pandapower raise many kinds on tables that they did not write
-        raise InputError(
-            f"{path}: not a net as pandapower saves it: {type(error).__name__}: {error}"
-        ) from None
+    with as_input_error(f"{path}: not a net as pandapower saves it"):
+        try:
+            return decoder.net(text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
 
 
 def assembled(content: dict[str, Any], faults: Faults) -> pandapowerNet:

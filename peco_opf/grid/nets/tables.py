@@ -56,13 +56,8 @@ class NetTable:
 
     @property
     def name(self) -> Texts:
-        return np.array(
-            [
-                str(name)[:200]
-                for name in self.column("name").astype(object).where(self.column("name").notna(), "")
-            ],
-            str,
-        )
+        names = self.column("name").astype(object)
+        return np.array([str(name)[:200] for name in names.where(names.notna(), "")], str)
 
     def rows(self, kept: Bools) -> NetTable:
         """The kept rows."""
@@ -121,7 +116,10 @@ class Net:
         for element, columns in BUS_COLUMNS.items():
             for column in columns:
                 self.check_buses(self.all[element], column)
-        self.base_mva, self.frequency_hz = (_setting(net, name, faults) for name in ("sn_mva", "f_hz"))
+        for name in "sn_mva", "f_hz":
+            if not isinstance(value := net.get(name), int | float | np.number) or not 1e-9 < value < 1e9:
+                raise faults.error(f"the net's {name} must be a positive number")
+        self.base_mva = float(net["sn_mva"])
         self.options = read_options(net, faults)
         _refuse_unknown_elements(net, faults)
         faults.raise_any()
@@ -151,13 +149,6 @@ def warn_of_controllers(net: Mapping[str, Any], faults: Faults) -> None:
         faults.skip(
             f"controller {listing(active)}: not run; taps and set-points stay as they are in the tables"
         )
-
-
-def _setting(net: Mapping[str, Any], name: str, faults: Faults) -> float:
-    value = net.get(name)
-    if not isinstance(value, int | float | np.number) or not 1e-9 < value < 1e9:
-        raise faults.error(f"the net's {name} must be a positive number")
-    return float(value)
 
 
 def _refuse_unknown_elements(net: Mapping[str, Any], faults: Faults) -> None:

@@ -12,7 +12,7 @@ from peco_opf.errors import listing
 from peco_opf.grid.model import DcLines, Generators
 from peco_opf.grid.nets.network import PerUnitNet
 from peco_opf.grid.nets.tables import Net, NetTable
-from peco_opf.grid.rows import generator_rows, stack, to_complex
+from peco_opf.grid.rows import generator_rows, stack
 
 # pandapower counts the power of these as drawn; a DC line's is what it takes in.
 CONSUMERS = "load", "storage", "dcline"
@@ -141,9 +141,8 @@ class Injections:
     def xwards(self) -> tuple[Generators, Floats]:
         table = self.net.live("xward")
         inner = np.array([self.network.xward_node[number] for number in table.id.tolist()], np.int64)
-        return self.rows(
-            table, (0.0, 0.0), (-np.inf, np.inf), 0.0, node=inner, holds_voltage=True
-        ), table.numbers("vm_pu")
+        units = self.rows(table, (0.0, 0.0), (-np.inf, np.inf), 0.0, node=inner, holds_voltage=True)
+        return units, table.numbers("vm_pu")
 
     def dc_lines(self, table: NetTable, first_row: int) -> tuple[list[tuple[Generators, Floats]], DcLines]:
         """A line carries power one way only: that of its `p_mw`, where pandapower takes 0 for backwards."""
@@ -178,16 +177,16 @@ def _power_mva(table: NetTable) -> Complexes:
     """The power of each row, in pandapower's sign for its element."""
     number = table.numbers
     if table.element.endswith("ward"):
-        return to_complex(number("ps_mw"), number("qs_mvar"))
+        return number("ps_mw") + 1j * number("qs_mvar")
     if table.element == "motor":
         p_mw = number("pn_mech_mw") * number("loading_percent") / table.positive("efficiency_percent")
         cos_phi = table.positive("cos_phi")
         table.fault(cos_phi > 1, "cos_phi cannot be {:g}", cos_phi)
         p_mw *= number("scaling", 1)
-        return to_complex(p_mw, p_mw * np.tan(np.arccos(cos_phi)))
+        return p_mw + 1j * (p_mw * np.tan(np.arccos(cos_phi)))
     phases = ("_a", "_b", "_c") if table.element.startswith("asymmetric") else ("",)
     p_mw, q_mvar = (
         np.sum([number(column.format(phase)) for phase in phases], axis=0) * number("scaling", 1)
         for column in ("p{}_mw", "q{}_mvar")
     )
-    return to_complex(p_mw, q_mvar)
+    return p_mw + 1j * q_mvar

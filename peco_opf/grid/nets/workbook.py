@@ -19,7 +19,7 @@ import pandas as pd
 from openpyxl.utils import get_column_letter
 from pandapower import pandapowerNet
 
-from peco_opf.errors import InputError
+from peco_opf.errors import as_input_error
 from peco_opf.grid.checks import MAX_ROWS, Faults
 from peco_opf.grid.nets.saved import assembled, with_types
 from peco_opf.textfile import read_bytes
@@ -32,7 +32,7 @@ _NOT_READ = re.compile(r"res_.*|.*_std_types|(bus|line)_geodata")
 def read(path: Path) -> pandapowerNet:
     """The net in an .xlsx file, without its controllers and other objects."""
     content, faults = read_bytes(path), Faults(str(path))
-    try:
+    with as_input_error(f"{path}: not a net as pandapower saves it"):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             sheets = _sheets(content, faults)
@@ -41,10 +41,6 @@ def read(path: Path) -> pandapowerNet:
                 "not a net saved by pandapower.to_excel: it needs the sheets bus and parameters"
             )
         return assembled(_content(sheets), faults)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl, pandas and pandapower raise many kinds
-        raise faults.error(f"not a net as pandapower saves it: {type(error).__name__}: {error}") from None
 
 
 def _sheets(content: bytes, faults: Faults) -> dict[str, pd.DataFrame]:

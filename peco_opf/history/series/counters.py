@@ -27,8 +27,7 @@ def named(table: Table, pattern: re.Pattern[str], taken: tuple[int, ...]) -> int
 def whole_numbers(table: Table, column: int, most: int) -> Ints:
     values = read_numbers(table, column, ".")
     good = (values == np.rint(values)) & (values >= 0) & (values <= most)
-    if not good.all():
-        raise table.fault(int(good.argmin()), column, f"is not a whole number from 0 to {most}")
+    table.refuse(column, ~good, f"is not a whole number from 0 to {most}")
     return values.astype(np.int64)
 
 

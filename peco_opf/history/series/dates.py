@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -50,7 +51,7 @@ class Readings:
 def read_dates(table: Table, column: int, day_first: bool | None) -> Readings:
     """Every cell of a column as a date with its time of day."""
     table.check_calculated(column)
-    cells, refuse = table.columns[column], _refuser(table, column)
+    cells, refuse = table.columns[column], partial(table.refuse, column)
     refuse(is_missing(cells), "is not a time")
     if table.kinds[column] == "number" and not is_compact(cells):
         readings = _from_counts(cells, table.counts_from_1904, refuse)
@@ -69,20 +70,18 @@ def read_dates(table: Table, column: int, day_first: bool | None) -> Readings:
     return readings
 
 
-def trial_dates(sample: Table, column: int) -> Readings | None:
-    """A column's dates in whichever order of day and month fits, or None if neither does."""
-    for day_first in (True, False):
-        try:
-            return read_dates(sample, column, day_first)
-        except InputError:
-            continue
+def trial_dates(table: Table, column: int, orders: tuple[bool, ...] = (True, False)) -> Readings | None:
+    """A column's dates with the first of these values of `day_first` that fits, or None if none does."""
+    for day_first in orders:
+        with suppress(InputError):
+            return read_dates(table, column, day_first)
     return None
 
 
 def with_clock(table: Table, column: int, dates: Readings) -> Readings:
     """Dates plus a column of times of day, or of ranges like 00:00-00:15."""
     table.check_calculated(column)
-    refuse = _refuser(table, column)
+    refuse = partial(table.refuse, column)
     # A spreadsheet shows 24:00 as the first day of its calendar.
     cells = pc.replace_substring_regex(as_text(table.columns[column]), _DAY_ONE, "24:00")
     parts = pc.extract_regex(cells, _CLOCK_CELL)
@@ -96,14 +95,6 @@ def days_from(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Bools]:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
     return days.astype(np.int64), (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
-
-
-def _refuser(table: Table, column: int) -> Refuse:
-    def refuse(bad: Bools, cause: str) -> None:
-        if bad.any():
-            raise table.fault(int(bad.argmax()), column, cause)
-
-    return refuse
 
 
 def is_compact(cells: pa.Array) -> bool:
@@ -166,8 +157,8 @@ def _from_counts(cells: pa.Array, from_1904: bool, refuse: Refuse) -> Readings:
     refuse((counts < _SPREADSHEET_EPOCH) | (counts > 80_000), "is not a time")
     # Serial days are often saved with too few decimals to give the second.
     seconds = np.rint((counts - _SPREADSHEET_EPOCH) * DAY / MINUTE).astype(np.int64) * MINUTE
-    readings = Readings(seconds, np.zeros(len(cells), dtype=bool), has_clock=bool((seconds % DAY).any()))
-    return replace(readings, spelling="spreadsheet serial days")
+    has_clock = bool((seconds % DAY).any())
+    return Readings(seconds, np.zeros(len(cells), bool), None, has_clock, spelling="spreadsheet serial days")
 
 
 def _from_text(cells: pa.Array, day_first: bool | None, refuse: Refuse) -> Readings:

@@ -111,6 +111,5 @@ def _combined(codes: Ints, others: list[Ints]) -> Ints:
 
 
 def _texts(table: Table, columns: list[int], row: int) -> tuple[str, ...]:
-    return tuple(
-        filter(None, (as_text(table.columns[column][row : row + 1])[0].as_py() for column in columns))
-    )
+    cells = table.cells(row)
+    return tuple(cells[column] for column in columns if cells[column])

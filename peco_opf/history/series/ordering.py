@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from peco_opf.history.series.dates import DAY, HOUR, MINUTE, trial_dates
 from peco_opf.history.series.layout import Layout
 from peco_opf.history.series.steps import alone_in_hour, durations, extra_rows
 from peco_opf.history.series.timeline import Timeline
-from peco_opf.history.series.wording import marks_in, title_speaks_of_ends
+from peco_opf.history.series.wording import ENDS_IN_TITLE, marks_in
 from peco_opf.history.tables.table import MAX_SERIES, Table, is_missing
 
 NAME_THE_COUNTER = (
@@ -91,8 +91,6 @@ def _ask_if_ends(
 def _filled(table: Table, columns: tuple[int, ...], where: Bools) -> Ints:
     """Those of some rows that hold a value."""
     rows = np.flatnonzero(where)
-    if not len(rows):
-        return rows
     return rows[~np.all([is_missing(table.columns[column].take(rows)) for column in columns], axis=0)]
 
 
@@ -144,7 +142,7 @@ def _check_whole_days(table: Table, timeline: Timeline, group: Rows) -> None:
     is_whole_in_utc = timeline.zone_in_file and group.starts[0] % DAY == 0  # and written in the file's zone
     if [group.lasting[0], 0] in clocks and not is_whole_in_utc:
         warn(f"{table.name}: the times run from one step after midnight up to midnight; {cure}")
-    elif title_speaks_of_ends(table.title):
+    elif ENDS_IN_TITLE.search(table.title):
         warn(f"{table.name}: the title speaks of the ends of intervals; {cure}")
 
 
@@ -160,12 +158,9 @@ def _on_the_clock(table: Table, timeline: Timeline, row: int) -> int:
 def _other_clocks(table: Table, timeline: Timeline, rows: Ints) -> Iterator[list[int]]:
     """The times of day in each column of local times that stands beside one of UTC."""
     for column, kind in enumerate(table.kinds) if timeline.zone_in_file else ():
-        if kind == "date" and column not in timeline.columns and marks_in(table.headers[column]) is None:
-            cells = replace(
-                table, columns=tuple(c.take(rows) for c in table.columns), lines=table.lines[rows]
-            )
-            if readings := trial_dates(cells, column):
-                yield (readings.seconds % DAY).tolist()
+        is_other = kind == "date" and column not in timeline.columns and not marks_in(table.headers[column])
+        if is_other and (readings := trial_dates(table.take(rows), column)):
+            yield (readings.seconds % DAY).tolist()
 
 
 def _ordered(table: Table, timeline: Timeline, rows: Ints, instants: Ints, are_ends: bool) -> Rows:

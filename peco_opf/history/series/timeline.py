@@ -221,7 +221,6 @@ def _from_dates(table: Table, column: int, options: ReadOptions) -> Timeline:
     blank = is_missing(table.columns[column])
     if blank[0] or not blank.any():
         return _with_time_of_day(table, (column,), read_dates(table, column, options.day_first), options)
-    written = np.maximum.accumulate(np.where(blank, 0, np.arange(len(table))))
     dates = read_dates(table.where(~blank), column, options.day_first)
     of_row = np.cumsum(~blank) - 1
     dates = replace(dates, seconds=dates.seconds[of_row], absolute=dates.absolute[of_row])
@@ -232,8 +231,8 @@ def _from_dates(table: Table, column: int, options: ReadOptions) -> Timeline:
     moves = np.diff(timeline.readings, prepend=timeline.readings[0])
     back = blank & (moves * np.sign(np.sign(moves).sum()) < -HOUR)
     if back.any():
-        cause = f"is empty, but the time of day has begun again since {table.line_word} "
-        cause += f"{table.lines[written[back.argmax()]]}; write the date here too"
+        written = f"{table.line_word} {table.lines[~blank][of_row[back.argmax()]]}"
+        cause = f"is empty, but the time of day has begun again since {written}; write the date here too"
         raise table.fault(int(back.argmax()), column, cause)
     return timeline
 
@@ -263,9 +262,7 @@ def _with_time_of_day(
         hours = dates.seconds + counters.whole_numbers(table, hour, 25)
         if (past := counters.within_hour(table, period, hours)) is not None:
             dates, columns = replace(dates, seconds=dates.seconds + past), (*columns, period)
-    return _counted(
-        table, column_timeline(table, (*columns, counter), dates, options), hour is not None, options
-    )
+    return _counted(table, (*columns, counter), dates, options, is_hour=hour is not None)
 
 
 def _with_unnamed_time(
@@ -288,15 +285,15 @@ def _with_unnamed_time(
                 f"{table.name}: column {quoted(table.headers[periods[0]])} is taken to count the periods of "
                 "each day; name it 'period' to say so, or 'site' if it numbers the sites"
             )
-            return _counted(
-                table, column_timeline(table, (*columns, *periods), dates, options), False, options
-            )
+            return _counted(table, (*columns, *periods), dates, options, is_hour=False)
     return column_timeline(table, columns, dates, options)
 
 
-def _counted(table: Table, days: Timeline, is_hour: bool, options: ReadOptions) -> Timeline:
+def _counted(
+    table: Table, columns: tuple[int, ...], dates: Readings, options: ReadOptions, is_hour: bool
+) -> Timeline:
     """Add the hours, or the periods of a day, that the last of the columns counts from 0 or from 1."""
-    column = days.columns[-1]
+    days, column = column_timeline(table, columns, dates, options), columns[-1]
     counts = counters.whole_numbers(table, column, 25 if is_hour else 300)
     per_day = 24 if is_hour else counters.periods_per_day(counts.max())
     if per_day is None:

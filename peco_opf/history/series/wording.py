@@ -31,7 +31,7 @@ _END = re.compile(
     r"|to|until|bis|fin|fine|fim|hasta|einde?|eindtijd|koniec|he)\b|\u7d42\u4e86|\u7ed3\u675f"
 )
 _START = re.compile(r"\b((interval|period|hour)?(start|begin)\w*|from|von|anfang|debut)\b")
-_ENDS_IN_TITLE = re.compile(
+ENDS_IN_TITLE = re.compile(
     r"\b(hour|interval|period)s?[ -]ending\b(?!\W*[0-9])|\bend of (the |each |its )?(hour|interval|period)",
     re.IGNORECASE,
 )
@@ -61,10 +61,6 @@ def marks_in(header: str) -> str | None:
     """Which end of its interval a header says that a time marks."""
     text = words(header)
     return "start" if _START.search(text) else "end" if _END.search(text) else None
-
-
-def title_speaks_of_ends(title: str) -> bool:
-    return bool(_ENDS_IN_TITLE.search(title))
 
 
 def zone_part(title: str) -> str:

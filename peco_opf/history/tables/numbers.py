@@ -23,8 +23,7 @@ def read_numbers(table: Table, column: int, decimal: str | None = None) -> Float
     if is_text(cells):
         cells = _plain_numbers(table, cells, decimal) or _any_numbers(table, column, decimal)
     values = np.array(cells.to_numpy(zero_copy_only=False), dtype=float)
-    if (huge := np.abs(values) > _LARGEST).any():
-        raise table.fault(int(huge.argmax()), column, "is too large to be a value")
+    table.refuse(column, np.abs(values) > _LARGEST, "is too large to be a value")
     low = values[values < -100]
     # Loggers write codes like -999 for no value; in a column of exports and imports they are real.
     if len(low) and np.isin(low, _NO_VALUE_CODES).all():
@@ -52,14 +51,10 @@ def _any_numbers(table: Table, column: int, decimal: str | None) -> pa.Array:
     missing = is_missing(table.columns[column])
     cells = pc.if_else(missing, None, table.columns[column])
     fits = {mark: is_number(cells, mark) | missing for mark in NUMBER}
-    text = ~(fits["."] | fits[","])
-    if text.any():
-        raise table.fault(int(text.argmax()), column, "is not a number")
+    table.refuse(column, ~(fits["."] | fits[","]), "is not a number")
     mark = decimal or _decimal_mark(table, column, fits)
-    if not fits[mark].all():
-        why = "which `decimal` asks for" if decimal else "which the rest of the column has"
-        cause = f"is not a number with a decimal {_MARK_NAMES[mark]}, {why}"
-        raise table.fault(int(fits[mark].argmin()), column, cause)
+    why = "which `decimal` asks for" if decimal else "which the rest of the column has"
+    table.refuse(column, ~fits[mark], f"is not a number with a decimal {_MARK_NAMES[mark]}, {why}")
     for old, new in ((_OTHER[mark], ""), (",", "."), ("\u2212", "-")):
         cells = pc.replace_substring(cells, old, new)
     # Replacing by a pattern is slow, and seldom needed.

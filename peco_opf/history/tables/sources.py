@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from peco_opf.errors import InputError
+from peco_opf.errors import InputError, as_input_error
 from peco_opf.history.tables.delimited import read_delimited
 from peco_opf.history.tables.options import DataFile
 from peco_opf.history.tables.table import Table, check_size
@@ -54,7 +54,7 @@ def _from_parquet(path: Path) -> Table:
         from pyarrow import parquet
 
     name = str(path)
-    try:
+    with as_input_error(f"{name}: not a readable Parquet table"):
         # By path: an Arrow thread that lets go of a Python buffer while Python exits aborts the process.
         with parquet.ParquetFile(path.absolute()) as file:
             check_size(name, file.metadata.num_rows, file.metadata.num_columns)
@@ -62,10 +62,6 @@ def _from_parquet(path: Path) -> Table:
         table.validate(full=True)
         headers = ["" if header.startswith("__index_level_") else header for header in table.column_names]
         columns = [_simplified(column.combine_chunks()) for column in table.columns]
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"{name}: not a readable Parquet table ({error})") from None
     return _typed_table(name, headers, columns, len(table), "Parquet")
 
 

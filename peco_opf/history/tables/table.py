@@ -91,6 +91,11 @@ class Table:
                 cause += f"; if it is the title of another table, {ONE_TABLE}"
         return self.bad_cell(row, column, cause)
 
+    def refuse(self, column: int, bad: Bools, cause: str) -> None:
+        """Raise the `fault` of a column's first bad cell, if it has one."""
+        if bad.any():
+            raise self.fault(int(bad.argmax()), column, cause)
+
     def bad_cell(self, row: int, column: int, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {quoted(self.columns[column][row])} {cause}")
 
@@ -103,9 +108,10 @@ class Table:
             )
 
     def where(self, keep: Bools) -> Table:
-        if keep.all():
-            return self
-        return replace(self, columns=tuple(c.filter(keep) for c in self.columns), lines=self.lines[keep])
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def take(self, rows: Ints) -> Table:
+        return replace(self, columns=tuple(c.take(rows) for c in self.columns), lines=self.lines[rows])
 
     @cached_property
     def kinds(self) -> tuple[Kind, ...]:

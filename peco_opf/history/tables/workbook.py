@@ -7,12 +7,12 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from peco_opf.errors import InputError, suggestion
+from peco_opf.errors import InputError, as_input_error, suggestion
 from peco_opf.history.tables import formulas
 from peco_opf.history.tables.header import HEAD_ROWS, find_header
 from peco_opf.history.tables.names import plain
@@ -25,7 +25,10 @@ def read_workbook(
     content: bytes, name: str, sheet: str | None, role: str, expected: Sequence[str], strict: bool
 ) -> Table:
     """The table on the sheet given, else on the one named after `role`, else on the only one that has any."""
-    with _as_input_error(name), closing(_open(content, name)) as book:
+    fault = f"{name}: not a readable .xlsx workbook (unpack it if it is an archive)"
+    with as_input_error(fault), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # it warns of styles that it does not know
+        book = _open(content, name)
         sheets = {worksheet.title: worksheet for worksheet in book.worksheets}
         title = _choose(sheets, name, sheet, role, expected, strict)
         name = f"{name}, sheet {title!r}" if len(sheets) > 1 else name
@@ -47,21 +50,6 @@ def read_workbook(
     )
 
 
-@contextmanager
-def _as_input_error(name: str) -> Iterator[None]:
-    """A damaged workbook makes openpyxl raise almost anything, and a sound one makes it warn of styles."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(
-            f"{name}: not a readable .xlsx workbook ({error}); unpack it if it is an archive"
-        ) from None
-
-
 def _open(content: bytes, name: str, values: bool = True) -> Any:
     with untimed():
         import openpyxl
@@ -77,8 +65,7 @@ def _uncalculated(content: bytes, name: str, worksheet: Any) -> dict[int, list[i
         if not formulas.has_formulas(archive):
             return {}
         awaiting = formulas.awaits_calculation(archive)
-    with closing(_open(content, name, values=False)) as book:
-        return formulas.uncalculated(worksheet, book[worksheet.title], awaiting)
+    return formulas.uncalculated(worksheet, _open(content, name, values=False)[worksheet.title], awaiting)
 
 
 def _choose(
