@@ -98,7 +98,7 @@ def warn_of_free_angles(grid: Grid, faults: Faults) -> None:
 
 
 def note_missing_limits(grid: Grid, faults: Faults) -> None:
-    """Branches and buses are counted. Units often go without a limit, so only one that all lack is noted."""
+    """Count the branches and buses that lack a limit. For units, note only a limit that they all lack."""
     _note_unrated_branches(grid, faults)
     _note_unlimited_buses(grid, faults)
     units, branches, names = grid.generators, grid.branches, grid.facts.limit_names

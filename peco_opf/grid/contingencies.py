@@ -25,7 +25,7 @@ class Contingency:
 
 
 class Topology:
-    """Finds what the loss of some equipment cuts off. Of a split island, the part with most load lives on."""
+    """Finds what the loss of some equipment cuts off. Of a split island, the part with most load is kept."""
 
     def __init__(self, grid: Grid, load_pu: Floats) -> None:
         with untimed():

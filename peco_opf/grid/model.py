@@ -1,6 +1,6 @@
 """The network as the solvers see it: frozen arrays, per unit on `base_mva`, equipment in service only.
 
-A missing limit is infinite. Users' own ids ride along, so that results and messages speak their language.
+A missing limit is infinite. Each row keeps the user's own id, for results and messages.
 """
 
 from __future__ import annotations
@@ -172,7 +172,7 @@ class DcLines:
 
 @dataclass(frozen=True, eq=False)
 class CaseFacts:
-    """What a case says beyond its equations. It goes by the user's ids, so it outlasts any change of rows."""
+    """What a case says beyond its equations. Keyed by the user's ids, so it stays valid as rows change."""
 
     source: str = ""  # its file, for messages
     limit_names: Mapping[str, str] = field(default_factory=dict)  # its format's words, such as "vm_min": VMIN

@@ -117,8 +117,8 @@ def _stranded(grid: Grid) -> Bools:
 
     has_units = total(np.ones(len(units)), units.node) > 0
     surplus_pu = total(units.p_min_pu, units.node) + total((nodes.fixed_pu - nodes.load_pu).real)
-    stays = ~np.isin(units.element, grid.facts.needs_slack) | nodes.is_reference[units.node]
-    must_spill = (surplus_pu > 0) & (total(stays, units.node) + total(nodes.shunt_pu.real > 0) == 0)
+    stands_alone = ~np.isin(units.element, grid.facts.needs_slack) | nodes.is_reference[units.node]
+    must_spill = (surplus_pu > 0) & (total(stands_alone, units.node) + total(nodes.shunt_pu.real > 0) == 0)
     return (total(nodes.load_pu.real > 0) == 0) & (must_spill | ~has_units)
 
 

@@ -12,7 +12,7 @@ from peco_opf.grid.model import Grid
 
 # The AC equations also hold with a bus near 0 pu, as in a short circuit, and a solver can settle there.
 FLOOR_PU = 0.5
-# An upper limit from here on stands for none: pandapower fills in 2, exporters 9.99 and the like.
+# An upper limit this high means no limit: pandapower fills in 2, exporters 9.99 and the like.
 NO_CEILING_PU = 1.5
 _NORMAL_WITHIN_PU = 0.25  # the weakest published feeders sag to about 0.8 pu
 _AT_LIMIT_PU = 1e-3  # a solved voltage may lie just beyond the limit that holds it
@@ -39,7 +39,7 @@ def with_voltage_floor(grid: Grid) -> Grid:
     missing = (nodes.vm_min_pu == 0) & (nodes.vm_max_pu > FLOOR_PU)
     # Star points and open ends never have limits; they follow their buses.
     at_risk = _in_islands_of(grid, grid.buses.node[missing[grid.buses.node]])
-    # With one unlimited slack and nothing else, an island is a plain power flow: nothing drives it down.
+    # An island with one unlimited slack and no other unit is a plain power flow, and needs no floor.
     is_slack = units.holds_voltage & np.isneginf(units.p_min_pu) & np.isneginf(units.q_min_pu)
     limited = (nodes.vm_min_pu > 0) | (nodes.vm_max_pu < NO_CEILING_PU)
     has_choices = np.bincount(grid.island, limited)[grid.island] > 1

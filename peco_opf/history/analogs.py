@@ -93,7 +93,7 @@ class History:
         return self.zones.forecast_mw[at].copy()
 
     def clipped(self, mw: Floats) -> Floats:
-        """Points within zero and each site's capacity; a zone has no most."""
+        """Points within zero and each site's capacity; a load zone has no upper limit."""
         return np.clip(mw, 0, np.append(self.capacity_mw, np.full(mw.shape[-1] - len(self.sites), np.inf)))
 
     def points_at(self, time: Time, analogs: int) -> Points:

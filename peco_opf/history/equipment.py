@@ -26,9 +26,9 @@ from peco_opf.history.tables.table import Table, is_missing
 # A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
 # A spreadsheet may add zeros, but 1,000 may be one or a thousand.
 _ID = re.compile(r"(?:(?P<table>[a-z][a-z_]*(?:3w)?))?(?P<number>[0-9]{1,9})(?:[.,](?!000$)0*)?")
-_FLAGS = ("must_run",)  # the columns of yes and no
+_FLAGS = ("must_run",)  # the columns of yes and no, in which n/a means no
 _YES = re.compile(r"true|yes|y|wahr|ja|vrai|oui|1([.,]0*)?")
-_NO = re.compile(r"false|no|n|falsch|nein|faux|non|0([.,]0*)?|none|n/?a|-")  # what need not run, does not
+_NO = re.compile(r"false|no|n|falsch|nein|faux|non|0([.,]0*)?|none|n/?a|-")
 _NO_NAME = re.compile(r"[\W_]*|#(n/a|nv|[\w/]+[!?])|err:[0-9]+")  # a ditto mark, or a spreadsheet's error
 # The unit that a column's name may be followed by, in brackets or in a row of units.
 _OWN_UNIT = re.compile(r"(?<=mw) mw$|(?<= h) (h|hours)$|(?<=price) ((eur|usd|gbp) )?mw( ?h)?$")
@@ -142,7 +142,7 @@ def _flags(table: Table, column: int) -> Floats:
 
 
 def _names(table: Table, column: int) -> list[str]:
-    """Each row's name, in one spelling for all the rows that share it: the one with least hidden in it."""
+    """Each row's name, in one spelling for all the rows that share it: the shortest in bytes."""
     cells = table.texts(column)
     keys = {cell: name_key(cell) for cell in cells}
     for cell in (cell for cell, key in keys.items() if _NO_NAME.fullmatch(key)):

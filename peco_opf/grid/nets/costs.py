@@ -57,8 +57,8 @@ def _of_units(net: Net, table: NetTable, units: Generators) -> tuple[NetTable, I
     row_of = {key: row for row, key in enumerate(zip(elements, units.id.tolist(), strict=True))}
     keys = list(zip(table.column("et").astype(str), table.numbers("element").tolist(), strict=True))
     known = {(element, number) for element, rows in net.all.items() for number in rows.id.tolist()}
-    if astray := [number for number, key in zip(table.id.tolist(), keys, strict=True) if key not in known]:
-        net.faults.warn(f"{table.element} {listing(astray)}: not used, as its element does not exist")
+    if unmatched := [number for number, key in zip(table.id.tolist(), keys, strict=True) if key not in known]:
+        net.faults.warn(f"{table.element} {listing(unmatched)}: not used, as its element does not exist")
     rows = np.array([row_of.get(key, -1) for key in keys], np.int64)
     return table.rows(rows >= 0), rows[rows >= 0]
 

@@ -126,8 +126,8 @@ def _check(net: Net) -> None:
         opened = switch.rows((kind == letter) & ~switch.flags("closed", True))
         number = opened.numbers("element")
         ends = net.all[element].frame.reindex(index=number, columns=list(BUS_COLUMNS[element])).to_numpy()
-        astray = ~(ends == opened.numbers("bus")[:, None]).any(axis=1)
-        opened.fault(astray, element + " {:.15g} does not exist or does not end at its bus", number)
+        misplaced = ~(ends == opened.numbers("bus")[:, None]).any(axis=1)
+        opened.fault(misplaced, element + " {:.15g} does not exist or does not end at its bus", number)
     net.faults.raise_any()
 
 

@@ -14,7 +14,7 @@ from peco_opf.history.tables.table import Table
 def mean_mw(table: Table, column: int, group: Rows, mwh: Floats) -> Floats:
     """The power of each of a group's rows, from their energy in that same order."""
     lasting = group.lasting
-    if (hourly := _hold_an_hour(group.alone, lasting, mwh)).any():
+    if (hourly := _hourly_rows(group.alone, lasting, mwh)).any():
         warn(
             f"{table.place(group.rows[hourly.argmax()], column)}: the only row of its hour, and far above "
             f"those around it; it is taken as the energy of that whole hour ({hourly.sum():,} such in all)"
@@ -46,16 +46,18 @@ def check_open_row(place: str, mwh: Floats, step: int) -> None:
         )
 
 
-def _hold_an_hour(alone: Bools, lasting: Ints, mwh: Floats) -> Bools:
+def _hourly_rows(alone: Bools, lasting: Ints, mwh: Floats) -> Bools:
     """By their times, one or two hourly rows among shorter ones look like absent rows; only size tells."""
     doubtful = alone & (lasting < HOUR)
     if not doubtful.any():
         return doubtful
-    sure = np.flatnonzero(~doubtful & ~np.isnan(mwh))
-    if not len(sure):
+    certain = np.flatnonzero(~doubtful & ~np.isnan(mwh))
+    if not len(certain):
         return np.zeros_like(doubtful)
-    near = sure[
-        (np.searchsorted(sure, np.flatnonzero(doubtful))[:, None] + [-2, -1, 0, 1]).clip(0, len(sure) - 1)
+    near = certain[
+        (np.searchsorted(certain, np.flatnonzero(doubtful))[:, None] + [-2, -1, 0, 1]).clip(
+            0, len(certain) - 1
+        )
     ]
     around_mwh = np.abs(mwh[near] / lasting[near]).max(axis=1) * lasting[doubtful]
     # The threshold lies halfway, as a ratio, between the two readings.

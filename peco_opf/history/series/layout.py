@@ -42,8 +42,8 @@ class Layout:
     common: tuple[str, ...]  # the texts that every row has
 
 
-def find_layout(table: Table, time_columns: tuple[int, ...], instants: Ints, sure: Bools) -> Layout:
-    """Group the rows by the fewest columns that keep their `sure` times apart.
+def find_layout(table: Table, time_columns: tuple[int, ...], instants: Ints, unambiguous: Bools) -> Layout:
+    """Group the rows by the fewest columns that tell apart the `unambiguous` rows of one time.
 
     A column that merely changes along the file, such as a status, must not cut a series in two.
     """
@@ -57,7 +57,7 @@ def find_layout(table: Table, time_columns: tuple[int, ...], instants: Ints, sur
     codes = {column: _codes(table, column, times) for column in sorted(texts + numbered)}
 
     def distinct(columns: list[int]) -> int:
-        return len(pd.unique(_combined(times, [codes[column] for column in columns])[sure]))
+        return len(pd.unique(_combined(times, [codes[column] for column in columns])[unambiguous]))
 
     needed = [column for column in codes if codes[column].any()]
     if needed:

@@ -57,7 +57,7 @@ def ordered_groups(
         if are_ends and left < faults:
             starts, unknown, are_ends = earlier, doubtful, False
         elif not are_ends and not left:
-            _ask_if_ends(table, timeline, layout, columns, starts)
+            _refuse_unmarked_ends(table, timeline, layout, columns, starts)
     _check_clock_changes(table, timeline, columns, starts, unknown)
     groups = [
         _ordered(table, timeline, group.rows[starts[group.rows] != NO_TIME], starts, are_ends)
@@ -72,7 +72,7 @@ def ordered_groups(
     return tuple(groups)
 
 
-def _ask_if_ends(
+def _refuse_unmarked_ends(
     table: Table, timeline: Timeline, layout: Layout, columns: tuple[int, ...], starts: Ints
 ) -> None:
     """Refuse times that fit a change of the clocks only as ends of intervals, and advise `time_marks`."""
@@ -169,22 +169,22 @@ def _ordered(table: Table, timeline: Timeline, rows: Ints, instants: Ints, are_e
     repeats = rows[again], rows[again - 1]
     rows = np.delete(rows, again)
 
-    def onwards(rule: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
+    def by_starts(rule: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
         """Apply a rule for the starts of intervals; for their ends, apply it with time reversed."""
         return rule(-instants[rows][::-1])[::-1] if are_ends else rule(instants[rows])
 
-    is_extra = onwards(extra_rows)
+    is_extra = by_starts(extra_rows)
     rows, extra = rows[~is_extra], rows[is_extra]
     times = instants[rows]
     if len(times) < 2:
         lasting = _step_of_the_others(table, rows, instants)
     else:
         _check_regular(table, rows, np.diff(times))
-        lasting = onwards(durations)
+        lasting = by_starts(durations)
     edge = 0 if are_ends else len(rows) - 1
     open_row = edge if timeline.readings[rows[edge]] % HOUR == 0 else None
     starts = times - lasting if are_ends else times
-    return Rows(rows, starts, lasting, onwards(alone_in_hour), repeats, extra, open_row)
+    return Rows(rows, starts, lasting, by_starts(alone_in_hour), repeats, extra, open_row)
 
 
 def _step_of_the_others(table: Table, rows: Ints, instants: Ints) -> Ints:

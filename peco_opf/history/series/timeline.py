@@ -88,7 +88,7 @@ def find_timeline(table: Table, options: ReadOptions) -> Timeline | None:
         cause = "has no date; each row needs one, so unpivot a table with a column for each day"
         raise table.fault(0, column, cause)
     if column is not None:
-        return _marked_as_its_twin(table, _from_dates(table, column, options), options)
+        return _with_marks_of_other_column(table, _from_dates(table, column, options), options)
     calendar = [counters.named(table, names, ()) for names in wording.CALENDAR]
     columns = tuple(column for column in calendar if column is not None)
     if len(columns) < len(calendar):
@@ -203,7 +203,7 @@ def _sample(table: Table) -> Table:
     return table.where(np.arange(len(table)) < _SAMPLE_ROWS)
 
 
-def _marked_as_its_twin(table: Table, timeline: Timeline, options: ReadOptions) -> Timeline:
+def _with_marks_of_other_column(table: Table, timeline: Timeline, options: ReadOptions) -> Timeline:
     """Take the times as ends of intervals if another column has the same instants, and is marked so."""
     for column, header in enumerate(table.headers) if timeline.marks is None else ():
         if table.kinds[column] == "date" and wording.marks_in(header) == "end":

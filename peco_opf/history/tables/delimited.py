@@ -44,7 +44,7 @@ def read_delimited(
     content: bytes, name: str, encoding: str | None, expected: Sequence[str], strict: bool
 ) -> Table:
     """The table in a CSV file, every cell as text."""
-    text, encoding = decode(content, name, encoding or _stand_in_encoding(content, name))
+    text, encoding = decode(content, name, encoding or _fallback_encoding(content, name))
     whole_lines, text = text.count("\n"), text.rstrip("\n").removesuffix("\n```")  # Markdown's fence
     line_count = text.count("\n") + 1
     if line_count > MAX_ROWS + _SPARE_LINES:
@@ -64,7 +64,7 @@ def read_delimited(
     return tidied(Table(name, header.names, *parsed, form, header.title, "line", separator in ", "), strict)
 
 
-def _stand_in_encoding(content: bytes, name: str) -> str | None:
+def _fallback_encoding(content: bytes, name: str) -> str | None:
     """A file in the code page of another script is read for its digits, which all code pages share."""
     head = content[:4096]
     text = head.decode("utf-8", "surrogateescape")
@@ -98,7 +98,7 @@ def _separator(head: list[str]) -> str:
     lines = [_QUOTED.sub("?", line).strip("\n ") for line in head if not _TIME_ALONE.fullmatch(line)]
     later = lines[len(lines) // 2 :]
     for separator in "\t;|":
-        if 2 * sum(_sets_apart(separator, line) for line in later) > len(later):
+        if 2 * sum(_separates(separator, line) for line in later) > len(later):
             return separator
     numbers = [kind_of(line) == "number" for line in lines]
     # One column of numbers with commas in them, under a name that has none.
@@ -112,8 +112,8 @@ def _separator(head: list[str]) -> str:
     return " " if has_spaces and not any(numbers) else ","
 
 
-def _sets_apart(separator: str, line: str) -> bool:
-    """False of a mark that only stands within text, as in BZN|PL. A lone header has nothing to set apart."""
+def _separates(separator: str, line: str) -> bool:
+    """Whether a mark separates the cells of a line, and is not just part of a text such as BZN|PL."""
     cells = line.split(separator)
     is_value = (kind_of(cell.strip()) in ("number", "missing") for cell in cells)
     return len(cells) > 1 and ("," not in line or any(is_value))
@@ -129,7 +129,7 @@ def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
     try:
         for cells in reader:
             # A quote left open swallows the lines that follow it.
-            if reader.line_num > line + 1 and any(_swallowed(cell, separator) for cell in cells):
+            if reader.line_num > line + 1 and any(_contains_rows(cell, separator) for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
             line = reader.line_num
             if any(cells := [cell.strip() for cell in cells]):
@@ -138,7 +138,7 @@ def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
         raise InputError(f"{name}, line {line + 1}: {error}") from None
 
 
-def _swallowed(cell: str, separator: str) -> bool:
+def _contains_rows(cell: str, separator: str) -> bool:
     return any(
         kind_of(line.split(separator)[0].strip()) in ("number", "date") for line in cell.split("\n")[1:]
     )
@@ -207,10 +207,10 @@ def _is_footer(name: str, rows: list[Row], is_report: bool) -> bool:
     for (at, above), (_, below) in pairwise(rows[:6]):
         if is_heading(above, below):
             raise InputError(f"{name}, line {at}: another table begins here; {ONE_TABLE}")
-    return len(rows) <= FOOTER_ROWS and all(_is_unlike(row, rows[0][1], is_report) for _, row in rows[1:])
+    return len(rows) <= FOOTER_ROWS and all(_is_not_data(row, rows[0][1], is_report) for _, row in rows[1:])
 
 
-def _is_unlike(cells: list[str], data: list[str], is_report: bool) -> bool:
+def _is_not_data(cells: list[str], data: list[str], is_report: bool) -> bool:
     """Whether a row of words is no row of data, not even one cut short or with a cell too many."""
     kinds, usual = _kinds(cells), _kinds(data)
     pairs = list(zip(kinds, usual, strict=False))

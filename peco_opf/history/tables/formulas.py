@@ -51,6 +51,6 @@ def uncalculated(values: Any, formulas: Any, awaiting: bool) -> dict[int, list[i
 
 
 def _sums_up_its_column(cell: Any) -> bool:
-    """A total without a value is an empty cell below the table, which nobody misses."""
+    """Whether a formula is a total below its column. No total is read, so it needs no value."""
     letter = cell.column_letter
     return bool(re.fullmatch(rf"=\w+\({letter}[0-9]+:{letter}[0-9]+\)", str(cell.value)))

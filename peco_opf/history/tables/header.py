@@ -71,7 +71,7 @@ def count_names(cells: Iterable[str], expected: Sequence[str]) -> int:
 def _row_naming_most(name: str, head: Sequence[Row], expected: Sequence[str]) -> int:
     counts = [count_names(cells, expected) for _, cells in head]
     at = max(range(len(head)), key=lambda at: (counts[at], counts[at] < 2 and len(head[at][1])))
-    if counts[at] < 2:  # a lone name may as well stand in a title
+    if counts[at] < 2:  # a single name could be a word of a title
         line, cells = head[at]
         raise InputError(
             f"{name}: no row has two of the column names {listing(expected)}; "
@@ -86,7 +86,7 @@ def _row_naming_most(name: str, head: Sequence[Row], expected: Sequence[str]) ->
 def _row_naming(head: Sequence[Row], expected: Sequence[str]) -> int | None:
     wanted = set(map(plain, expected))
     rows = (at for at, (_, cells) in enumerate(head) if wanted <= set(map(plain, cells)))
-    # A lone name may as well stand in a title.
+    # A single name could be a word of a title.
     return next(rows, None) if len(wanted) > 1 or any(name.isdigit() for name in wanted) else None
 
 

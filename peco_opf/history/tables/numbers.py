@@ -32,7 +32,7 @@ def read_numbers(table: Table, column: int, decimal: str | None = None) -> Float
 
 
 def _plain_numbers(table: Table, cells: pa.Array, decimal: str | None) -> pa.Array | None:
-    """The fast way, for a complete column that surely has decimal points; else None."""
+    """The fast way, for a complete column that is known to have decimal points; else None."""
     shown = {decimal} if decimal else table.decimal_marks
     if shown != {"."} and (shown or not table.assume_decimal_point):
         return None
