@@ -1,7 +1,5 @@
 """The faults of a network, collected so that one message can name them all, and the limits that it lacks."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any

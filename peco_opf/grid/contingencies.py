@@ -1,7 +1,5 @@
 """Contingencies: what a network loses at once, with all that is cut off by it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Costs as the readers find them, in MW, turned into per-unit polynomials and lines."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Changes to a grid. Each returns a new one that shares the tables it did not touch."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Name the formats that are not read, each with a way to one that is."""
 
-from __future__ import annotations
-
 FORMS = (
     'a case is "pglib:NAME", "pandapower:NAME", "rts-gmlc", a MATPOWER .m or .mat file, '
     "a pandapower .json or .xlsx file or net, or a PYPOWER dict"

@@ -1,7 +1,5 @@
 """Equipment out of service: named by the user, then masked in the grid or taken out of it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Select and join rows of the grid's tables."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any, TypeVar

@@ -1,7 +1,5 @@
 """What becomes of voltages that a case leaves without limits."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A history of forecasts and output, and the points that it gives for an interval."""
 
-from __future__ import annotations
-
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property

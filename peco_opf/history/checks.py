@@ -1,7 +1,5 @@
 """Warnings about values that are missing or look wrong. None of them changes a value."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats

@@ -4,8 +4,6 @@ Unlike a time series, each row and cell of these decides something. So no row is
 empty cell is a missing value, and a cell that is not understood is an error.
 """
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """Build a `History` from the bundled data or from a user's files."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """A schedule of branches and generators out of service."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from typing import Literal

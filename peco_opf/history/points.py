@@ -1,7 +1,5 @@
 """Points: outcomes of the sites' available output, and the file that lists them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

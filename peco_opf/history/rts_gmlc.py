@@ -1,7 +1,5 @@
 """The bundled history: a year of the RTS-GMLC test system's modelled wind, solar and load."""
 
-from __future__ import annotations
-
 import csv
 from dataclasses import dataclass
 from functools import cache

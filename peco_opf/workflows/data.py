@@ -1,7 +1,5 @@
 """How a time-series file is read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

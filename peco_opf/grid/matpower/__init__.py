@@ -5,8 +5,6 @@
 `pglib` finds that library's cases by name, and `changes` reads a change table.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any

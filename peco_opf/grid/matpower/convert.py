@@ -1,7 +1,5 @@
 """A MATPOWER case struct as a grid."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """MATPOWER's cost tables."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peco_opf.arrays import Floats, Ints

@@ -1,7 +1,5 @@
 """The operators and functions that a case file may use. Numbers are 2-D arrays, as in MATLAB."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

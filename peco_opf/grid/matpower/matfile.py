@@ -3,8 +3,6 @@
 SciPy's reader crashes the process on some damaged files, so the few types that a case uses are read here.
 """
 
-from __future__ import annotations
-
 import math
 import zlib
 from collections.abc import Iterator

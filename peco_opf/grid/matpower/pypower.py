@@ -1,7 +1,5 @@
 """A PYPOWER dict as the values that a .m file gives."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

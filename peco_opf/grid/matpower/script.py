@@ -1,7 +1,5 @@
 """Work out the case that a .m file describes. It is interpreted here, and can do nothing but arithmetic."""
 
-from __future__ import annotations
-
 from fnmatch import fnmatchcase
 from typing import Any
 

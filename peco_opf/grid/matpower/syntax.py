@@ -1,7 +1,5 @@
 """Parse the part of MATLAB in which case files are written."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 

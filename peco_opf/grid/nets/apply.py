@@ -1,7 +1,5 @@
 """Write a dispatch into a copy of a net."""
 
-from __future__ import annotations
-
 import copy
 import warnings
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A pandapower net as a grid."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 

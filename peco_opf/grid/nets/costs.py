@@ -1,7 +1,5 @@
 """pandapower's cost tables."""
 
-from __future__ import annotations
-
 from itertools import compress
 from typing import Any
 

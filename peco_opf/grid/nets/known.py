@@ -1,7 +1,5 @@
 """The tables, columns and fields that a net is known to have. Any other is named."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The networks that come with pandapower."""
 
-from __future__ import annotations
-
 import inspect
 import random
 

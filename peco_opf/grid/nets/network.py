@@ -1,7 +1,5 @@
 """The passive network of a net. pandapower works out the impedances, so they are those of its power flow."""
 
-from __future__ import annotations
-
 import copy
 import warnings
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A net's `user_pf_options`: each is honoured, known to be harmless, or named."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

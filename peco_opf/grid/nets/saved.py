@@ -3,8 +3,6 @@
 pandapower's own reader imports the modules that a file names. This one builds tables and plain values only.
 """
 
-from __future__ import annotations
-
 import json
 import re
 from pathlib import Path

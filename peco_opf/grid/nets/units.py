@@ -1,7 +1,5 @@
 """What draws and injects power in a net: fixed injections, and units with a set-point."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

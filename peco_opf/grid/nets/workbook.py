@@ -3,8 +3,6 @@
 pandapower's own reader builds the objects that cells describe, and imports their modules. This one does not.
 """
 
-from __future__ import annotations
-
 import io
 import json
 import re

@@ -1,7 +1,5 @@
 """From local clock readings to UTC, across clock changes. Instants are seconds since 1970."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from zoneinfo import ZoneInfo

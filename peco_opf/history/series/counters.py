@@ -1,7 +1,5 @@
 """Columns of whole numbers that tell the time of day: hours, periods, minutes, and times like 0030."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 

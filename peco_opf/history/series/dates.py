@@ -1,7 +1,5 @@
 """A column's cells as readings of a clock, in the usual spellings of dates and hours."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Energy per row as mean power."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints

@@ -1,7 +1,5 @@
 """One series from its parts in several files."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The shape of a table. In a long one, text columns say which series a row belongs to."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from dataclasses import dataclass

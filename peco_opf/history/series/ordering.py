@@ -1,7 +1,5 @@
 """Put each site's rows in order of time, across clock changes and repeats."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Which columns of a table give the time of its rows, and in what zone."""
 
-from __future__ import annotations
-
 import datetime as dt
 from contextlib import suppress
 from dataclasses import dataclass, replace

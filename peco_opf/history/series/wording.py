@@ -1,7 +1,5 @@
 """What the names of columns, and the titles above them, say of time."""
 
-from __future__ import annotations
-
 import re
 
 from peco_opf.history.tables.names import words

@@ -1,7 +1,5 @@
 """What a cell's text looks like. The patterns suit both Python's `re` and Arrow's RE2."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import Literal

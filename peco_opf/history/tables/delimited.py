@@ -1,7 +1,5 @@
 """CSV files, with whatever separator."""
 
-from __future__ import annotations
-
 import codecs
 import csv
 import re

@@ -1,7 +1,5 @@
 """Formulas whose values a workbook does not hold, since a program wrote it and nothing calculated it."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 import zipfile

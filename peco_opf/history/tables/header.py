@@ -1,7 +1,5 @@
 """Find the column names among the title rows, group names and units at the top of a file."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence

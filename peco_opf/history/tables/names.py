@@ -1,7 +1,5 @@
 """Find the series that a name asks for, among the labels that people and operators give them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A column's cells as numbers, with decimal commas, thousands marks and missing values."""
 
-from __future__ import annotations
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc

@@ -1,7 +1,5 @@
 """Open any source of a table: CSV, xlsx, Parquet or a DataFrame."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """The unit that a column's name states, and its worth in MW."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 
