@@ -21,6 +21,8 @@ from peco_opf.history.tables.options import DataFile
 from peco_opf.history.tables.sources import read_table
 from peco_opf.history.tables.table import Table, is_missing
 
+MAX_CONTINGENCIES = 500_000  # five times all the branches and units of a 70,000-bus case
+
 # A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
 # A spreadsheet may add zeros, but 1,000 may be one or a thousand.
 _ID = re.compile(r"(?:(?P<table>[a-z][a-z_]*(?:3w)?))?(?P<number>[0-9]{1,9})(?:[.,](?!000$)0*)?")
@@ -63,12 +65,18 @@ def read_unit_rows(file: DataFile, role: str, columns: Sequence[str]) -> list[Un
 def read_contingency_rows(file: DataFile) -> list[tuple[str, str, int | str, str]]:
     """Each row's name, element and id, and its place for messages. Rows of one name are lost together."""
     table, at = _open(file, "contingencies", ("name", "element", "id"))
+    check_count(table.texts(at["name"]))
     names, ids = _names(table, at["name"]), read_ids(table, at["id"])
     elements = list(map(name_key, table.texts(at["element"])))
     for row, (element, id) in enumerate(zip(elements, ids, strict=True)):
         if isinstance(id, int) and not element[:1].isalpha():
             raise table.bad_cell(row, at["element"], "is no element, such as branch or generator")
     return list(zip(names, elements, ids, map(table.place, range(len(table))), strict=True))
+
+
+def check_count(names: Iterable[str]) -> None:
+    if (count := len(set(names))) > MAX_CONTINGENCIES:
+        raise InputError(f"{count:,} contingencies are over the limit of {MAX_CONTINGENCIES:,}")
 
 
 def read_ids(table: Table, column: int) -> list[int | str]:

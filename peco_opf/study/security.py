@@ -18,12 +18,11 @@ from peco_opf.grid.equipment import find
 from peco_opf.grid.matpower.changes import read_changes
 from peco_opf.grid.model import Equipment, RowKey
 from peco_opf.history import DataFile
-from peco_opf.history.equipment import name_key, read_contingency_rows
+from peco_opf.history.equipment import check_count, name_key, read_contingency_rows
 from peco_opf.opf.problem import Security
 from peco_opf.study.settings import ALL, SecuritySettings
 from peco_opf.study.toml import Origin
 
-_MAX_CONTINGENCIES = 500_000  # in a file; five times all the branches and units of a 70,000-bus case
 _VOLTAGE_PU = 0.05  # by which each limit widens, unless the study or the net says otherwise
 
 Losses = dict[str, tuple[RowKey, ...]]  # what each contingency loses, by its name
@@ -151,14 +150,15 @@ def _excepted(given: Sequence[str], names: list[str]) -> list[str]:
 
 
 def _read(grid: Grid, file: DataFile) -> Losses:
-    path, lost = file.file, defaultdict[str, tuple[RowKey, ...]](tuple)
-    is_script = isinstance(path, Path) and path.suffix.lower() in (".m", ".mat")
-    rows = read_changes(Path(str(path))) if is_script else read_contingency_rows(file)
-    if (count := len({name for name, *_ in rows})) > _MAX_CONTINGENCIES:
-        raise InputError(f"{count:,} contingencies are over the limit of {_MAX_CONTINGENCIES:,}")
+    if isinstance(file.file, Path) and file.file.suffix.lower() in (".m", ".mat"):
+        rows: Sequence[tuple[str, str, int | str, str]] = read_changes(file.file)
+        check_count(name for name, *_ in rows)
+    else:
+        rows = read_contingency_rows(file)
+    lost = defaultdict[str, list[RowKey]](list)
     for name, element, given, place in rows:
-        lost[name] += (find(grid, given, element, place),)
+        lost[name].append(find(grid, given, element, place))
     parallel = set(compress(grid.branches.key, grid.branches.circuits > 1))
     if whole := [_name(key) for keys in lost.values() for key in keys if key in parallel]:
         warn(f"{listing(whole)}: all its parallel circuits are lost at once; `branches` would lose just one")
-    return lost
+    return {name: tuple(keys) for name, keys in lost.items()}

@@ -223,3 +223,10 @@ def test_the_known_faults_of_measured_data_are_found(shared):
     assert (len(history.times), len(history.complete), len(caught)) == (26_304, 26_298, 3)
     assert "drops to zero" in str(caught[2].message)
     assert "from 2018-03-20T11:00:00Z" in str(caught[2].message)
+
+
+def test_a_profile_that_many_sites_follow_is_named_once():
+    frame = pd.DataFrame({"wind": np.arange(1.0, 49)}, pd.date_range("2024-07-15", periods=48, freq="h"))
+    sites = [SiteProfile(name=f"site {number}", capacity_mw=1, profile="wind") for number in range(8)]
+    with pytest.warns(InputWarning, match="the output of 'wind' equals its forecast"):
+        load_history(HistoryOptions(forecast=frame, actual=frame), sites)

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import peco_opf
+from peco_opf import init_study
 from peco_opf.errors import InputError
 from peco_opf.grid import load_grid, without
 from peco_opf.history.loading import load_history
@@ -120,3 +121,8 @@ history = { source = "rts-gmlc", at = 2020-08-25T15:00:00, analogs = 100 }
     )
     peco_opf.dispatch(study).write(tmp_path / "result")
     assert peco_opf.check(study, tmp_path / "result").certified
+
+
+def test_the_starter_study_marks_the_winds_power_factor_as_made_up():
+    comment, sites = init_study("rts-gmlc").split("\nsite = [")
+    assert "power_factor = 0.95" in sites and "power factor is MADE UP" in comment.splitlines()[-1]

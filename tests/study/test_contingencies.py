@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from peco_opf import InputError, apply_dispatch, check, dispatch, load_study
-from peco_opf.study import security as terms
 from peco_opf.study.interval import prepare
 from tests.grid.nets import runpp
 
@@ -115,7 +114,7 @@ def test_equipment_that_cannot_be_lost_is_refused_for_the_true_cause(mixed, secu
 
 
 def test_too_many_contingencies_are_refused(monkeypatch):
-    monkeypatch.setattr(terms, "_MAX_CONTINGENCIES", 2)
+    monkeypatch.setattr("peco_opf.history.equipment.MAX_CONTINGENCIES", 2)
     table = pd.DataFrame({"name": list("abc"), "element": "line", "id": 0})
     with pytest.raises(InputError, match="3 contingencies are over the limit of 2"):
         load_study(study(feeder(), file=table))
