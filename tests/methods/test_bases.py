@@ -7,7 +7,7 @@ from pypower.api import case9
 from pytest import approx
 
 from peco_opf import dispatch, load_study, simulate
-from peco_opf.methods import METHODS, Demands, Entry, Outcome, hold, hold_points
+from peco_opf.methods import ENTRIES, METHODS, Demands, Entry, Outcome, hold, hold_points
 from peco_opf.methods.baselines.quantile import AllBut
 from peco_opf.opf.margins.rules import EveryPoint
 from tests.workflows.simulate.histories import COMMITTED, DAY, PEAKER, series, write_study
@@ -73,6 +73,14 @@ def test_a_rule_of_points_is_secured_on_any_base():
     keys = {"security": {"branches": [2], "emergency_rating": 1.5}}
     own, ours = (dispatch(nine_buses(1000, **keys), method=each) for each in (every_point, "scenario"))
     assert own.certified and own.cost + own.reserve_cost == approx(ours.cost + ours.reserve_cost, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["gaussian", "wasserstein", "box", "reserve"])
+def test_a_baseline_can_be_called_with_a_users_task(name):
+    keys = {"security": {"branches": [2], "emergency_rating": 1.5}} if ENTRIES[name].secures else {}
+    own = dispatch(nine_buses(1000, **keys), method=lambda task: ENTRIES[name].solve(task))
+    ours = dispatch(nine_buses(100, **keys), method=name)
+    assert (own.cost, own.reserve_cost) == approx((ours.cost, ours.reserve_cost), rel=1e-4)
 
 
 def test_a_committed_day_with_ramps_is_the_same_on_any_base(tmp_path):

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from peco_opf.arrays import Floats
 from peco_opf.keys import Keys, Number
-from peco_opf.methods.solving import hold
+from peco_opf.methods.solving import hold, on_solvers_base
 from peco_opf.methods.task import Entry, Outcome, Outlook, Task
 from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.limits import Kind, Limits
@@ -20,6 +20,7 @@ _OF_LOAD, _OF_FORECAST = 0.03, 0.05  # the reserve, each way
 _OF_RATING, _VOLTAGE_PU = 0.05, 0.005  # what is kept free
 
 
+@on_solvers_base  # its rule mixes powers and voltages
 def reserve(task: Task, scale: float = 1.0, margin_scale: float | None = None) -> Outcome:
     """`scale` multiplies the reserve, and the margins too unless they have a `margin_scale`."""
     limits, asked = task.problem.limits, demands(task, scale, margin_scale)
