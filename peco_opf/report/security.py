@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from peco_opf.errors import listing
 from peco_opf.report.page import BLUE, INK, RED, Section, Table, new_figure, plot_text
 
 if TYPE_CHECKING:
@@ -33,9 +32,6 @@ def security_sections(table: pd.DataFrame, security: Mapping[str, Any] | None) -
     if not security:
         return []
     text = f"An AC power flow after each, at each point; the worst first. Loading is of {security['rating']}."
-    if security["skipped"]:
-        text += " Skipped, as they split an island, are out already or are of a kind that is not swept: "
-        text += f"{listing(security['skipped'], most=20)}."
     why = Table(table.dropna(subset="reason"), {"contingency": ("Set aside", ""), "reason": ("Why", "")})
     rated = table.dropna(subset="highest_loading_percent")
     return [

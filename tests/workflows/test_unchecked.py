@@ -86,6 +86,14 @@ def test_skipped_contingencies_are_listed():
     assert check(keys, result).unchecked == result.unchecked
 
 
+def test_an_emergency_rating_that_is_overridden_is_listed(tmp_path):
+    study = write_two_bus(tmp_path)
+    (tmp_path / "two.m").write_text(TWO_BUSES.replace("0 100 0 0 0 0 1 -360 360", "0 100 0 80 0 0 1 -30 30"))
+    assert dispatch(study).unchecked == ()
+    (overridden,) = dispatch(load_study(study, security={"generators": [2]})).unchecked
+    assert overridden == "emergency ratings below the normal one are not used: branch 1"
+
+
 def test_check_says_that_it_knows_nothing_of_added_constraints(tmp_path):
     study = write_two_bus(tmp_path)
     result = dispatch(study, engine="pyomo", constraints=lambda state: {"export": state.flow_mw(1) <= 95})

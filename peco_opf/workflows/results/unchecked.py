@@ -18,9 +18,14 @@ def not_checked(grid: Grid, security: Security | None, branches: Iterable[pd.Dat
         sentences.append(
             f"unrated, and at times above the nameplate: {listing(overloaded, most=_MOST_NAMES)}"
         )
+    lower = [f"{element} {id}" for (element, id), factor in grid.facts.emergency_factor.items() if factor < 1]
+    if security and lower:
+        sentences.append(
+            f"emergency ratings below the normal one are not used: {listing(lower, most=_MOST_NAMES)}"
+        )
     if security and security.skipped:
         why = "split an island, are out already or are of a kind that is not swept"
-        sentences.append(f"skipped contingencies, which {why}: {listing(security.skipped, most=_MOST_NAMES)}")
+        sentences.append(f"skipped contingencies, which {why}: {listing(security.skipped)}")
     return tuple(sentences)
 
 
