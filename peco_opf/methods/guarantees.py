@@ -1,6 +1,7 @@
 """What a sample of independent points says about a risk. `confidence` is 1 - beta of the literature."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 from scipy.special import bdtr, betaincinv, gammaln
@@ -17,13 +18,10 @@ def clopper_pearson(failures: int, trials: int, confidence: float = 0.95) -> flo
 
 def scenario_size(controls: int, risk: float, confidence: float = CONFIDENCE) -> int:
     """The points that a convex program must hold to keep the risk (Campi and Garatti, 2008)."""
-    low, high = controls, explicit_scenario_size(controls, risk, confidence)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (
-            (low, middle) if bdtr(controls - 1, middle, risk) <= 1 - confidence else (middle + 1, high)
-        )
-    return low
+    sizes = range(controls, explicit_scenario_size(controls, risk, confidence))
+    return controls + bisect_left(
+        sizes, True, key=lambda size: bdtr(controls - 1, size, risk) <= 1 - confidence
+    )
 
 
 def explicit_scenario_size(controls: int, risk: float, confidence: float = CONFIDENCE) -> int:

@@ -10,7 +10,6 @@ from pytest import approx
 from scipy.stats import binom, norm
 
 from peco_opf.methods import guarantees
-from peco_opf.methods.baselines.box import WholeBox
 from peco_opf.methods.baselines.dearest import Tangent
 from peco_opf.methods.baselines.ellipsoid import covering
 from peco_opf.methods.baselines.gaussian import normal_factor
@@ -109,11 +108,6 @@ def test_discard_sees_past_equal_points_and_counts_every_limit():
     for allowed, expected in ((2, [4, 5]), (3, [0, 1, 2]), (5, [0, 1, 2, 4, 5])):
         tangent = Tangent(0.0, added, allowed)
         assert np.flatnonzero(min(tangent.choices(np.zeros(8, bool)), key=tangent.cost)).tolist() == expected
-
-
-def test_box():
-    corner = WholeBox(np.array([-1.0, -2]), np.array([3.0, 4]), np.zeros((0, 2))).worst_corners(ROW)
-    assert corner.tolist() == [3, -2] and ROW @ corner == 7
 
 
 def test_ellipsoid():

@@ -75,14 +75,10 @@ class WholeBox:
             high = np.arange(2 ** varies.sum())[:, None] >> np.maximum(np.cumsum(varies) - 1, 0) & 1
             return np.where(high, self.high_pu, self.low_pu)
         response = Response.of(flow, float((self.high_pu - self.low_pu).max()))
-        corners_pu = self.worst_corners(response.rise_by_direction())
+        corners_pu = np.where(response.rise_by_direction() > 0, self.high_pu, self.low_pu)
         away_pu, limit = corners_pu - flow.problem.nominal_pu, np.arange(len(response.limits))
         near = [critical(flow, excess_pu) for excess_pu in response.excess_pu(limit, away_pu)]
         return np.unique(corners_pu[np.array(near)], axis=0)
-
-    def worst_corners(self, rise: Floats) -> Floats:
-        """Where each of some linear rows, given by its gradient, is largest."""
-        return np.where(rise > 0, self.high_pu, self.low_pu)
 
 
 class BoxKnobs(Keys):
