@@ -1,17 +1,10 @@
 """The section on which units ran, for a simulation's page."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
-from peco_opf.report.page import BLUE, Section, Table, plot_text
+from peco_opf.report.page import BLUE, Figure, Section, Table, plot_text
 from peco_opf.report.timeline import Simulation, over_time
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 _MOST_UNITS = 120
 _COLUMNS = {

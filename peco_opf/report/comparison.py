@@ -1,18 +1,13 @@
 """The sections of a comparison's page."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from peco_opf.report.page import COLOURS, GREY, INK, RED, Section, Table, new_figure, plot_text
+from peco_opf.report.page import COLOURS, GREY, INK, RED, Figure, Section, Table, new_figure, plot_text
 from peco_opf.report.points import points_figure
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 _MOST_LIMITS = 20
 _COLOURS = (*COLOURS[:-1], "#8c510a", "#5e3c99", GREY)

@@ -1,20 +1,25 @@
 """The sections of the pages of `dispatch`, `opf` and `check`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from peco_opf.report.network import NetworkView
 from peco_opf.report.network_map import map_section
-from peco_opf.report.page import BLUE, INK, ORANGE, Section, Table, new_figure, plot_text
+from peco_opf.report.page import (
+    BLUE,
+    DASHED,
+    ORANGE,
+    Figure,
+    Section,
+    Table,
+    bar_figure,
+    new_figure,
+    plot_text,
+)
 from peco_opf.report.points import points_figure
 from peco_opf.report.security import security_sections
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 _MOST_BARS = 25
 _MW = "z,.2f"
@@ -163,34 +168,21 @@ def check_sections(
     ]
 
 
-def _labels(rows: pd.DataFrame) -> list[str]:
-    return [plot_text(label) for label in rows.label]
-
-
 def _reserve_figure(units: pd.DataFrame) -> Figure:
     carriers = units[units.participation > 1e-3].nlargest(_MOST_BARS, "participation")
-    figure = new_figure("reserve, MW", height=110 + 24 * len(carriers), barmode="relative")
-    for side, sign, colour in (("up", 1, BLUE), ("down", -1, ORANGE)):
-        reserve_mw = sign * carriers[f"reserve_{side}_mw"]
-        figure.add_bar(x=reserve_mw, y=_labels(carriers), name=side, orientation="h", marker_color=colour)
-    return figure.update_yaxes(autorange="reversed", type="category")
+    bars = ("up", BLUE, carriers.reserve_up_mw), ("down", ORANGE, -carriers.reserve_down_mw)
+    return bar_figure("reserve, MW", carriers.label, bars)
 
 
 def _price_figure(buses: pd.DataFrame) -> Figure:
     figure = new_figure("buses, cheapest first", "price per MWh", height=300, xaxis_showticklabels=False)
     buses = buses.sort_values("price")
-    return figure.add_scatter(
-        y=buses.price.round(4), text=_labels(buses), mode="markers", hoverinfo="text+y", marker_color=BLUE
-    )
+    prices, labels = buses.price.round(4), buses.label.map(plot_text).tolist()
+    return figure.add_scatter(y=prices, text=labels, mode="markers", hoverinfo="text+y", marker_color=BLUE)
 
 
 def _loading_figure(branches: pd.DataFrame) -> Figure:
     loaded = branches.head(_MOST_BARS // 2 + 3)
-    figure = new_figure("loading, % of rating", height=110 + 24 * len(loaded), barmode="overlay")
-    for column, name, colour in (
-        ("highest_loading_percent", "highest at a probable point", ORANGE),
-        ("loading_percent", "nominal", BLUE),
-    ):
-        figure.add_bar(x=loaded[column], y=_labels(loaded), name=name, orientation="h", marker_color=colour)
-    figure.add_vline(100, line={"color": INK, "width": 1, "dash": "dash"})
-    return figure.update_yaxes(autorange="reversed", type="category")
+    highest = "highest at a probable point", ORANGE, loaded.highest_loading_percent
+    bars = highest, ("nominal", BLUE, loaded.loading_percent)
+    return bar_figure("loading, % of rating", loaded.label, bars).add_vline(100, line=DASHED)

@@ -1,21 +1,19 @@
 """The frame of every report: one HTML file that needs no network, in which users' text stays text."""
 
-from __future__ import annotations
-
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+Figure = Any  # plotly's, which has no types and is imported only to draw
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#f0e442")
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = COLOURS
 INK, GREY = "#1c2733", "#9aa5b1"
+DASHED = {"color": INK, "width": 1, "dash": "dash"}
 _AXIS = {"gridcolor": "#e9edf1", "zerolinecolor": "#cfd6dd", "automargin": True, "title": {"standoff": 10}}
 _LOOK = {
     "colorway": [*COLOURS[:-1], INK, GREY, "#8c510a", "#5e3c99", "#b2182b", YELLOW],
@@ -77,10 +75,19 @@ def plot_text(text: object) -> str:
 
 def new_figure(x_title: str = "", y_title: str = "", height: int = 400, **layout: Any) -> Figure:
     """An empty plot in the reports' look. The titles are escaped here; use `plot_text` for all other text."""
-    from plotly.graph_objects import Figure
+    from plotly import graph_objects
 
-    figure = Figure(layout={"template": {"layout": _LOOK}, "height": height, **layout})
+    figure = graph_objects.Figure(layout={"template": {"layout": _LOOK}, "height": height, **layout})
     return figure.update_layout(xaxis_title=plot_text(x_title), yaxis_title=plot_text(y_title))
+
+
+def bar_figure(x_title: str, labels: Iterable[str], bars: Sequence[tuple[str, str, pd.Series]]) -> Figure:
+    """A row for each label, from the top down. Each of the bars is a name, a colour and its values."""
+    rows = [plot_text(label) for label in labels]
+    figure = new_figure(x_title, height=110 + 24 * len(rows), barmode="overlay")
+    for name, colour, values in bars:
+        figure.add_bar(x=values, y=rows, name=name, orientation="h", marker_color=colour)
+    return figure.update_yaxes(autorange="reversed", type="category")
 
 
 def render_page(

@@ -1,18 +1,12 @@
 """The points in two dimensions, marked probable, deciding and violated."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from peco_opf.arrays import Bools, Floats
-from peco_opf.report.page import BLUE, GREY, INK, ORANGE, RED, new_figure
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from peco_opf.report.page import BLUE, GREY, INK, ORANGE, RED, Figure, new_figure
 
 _MOST_MARKS = 4000  # of one kind; a browser draws more only slowly, and they would hide each other
 

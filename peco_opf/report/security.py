@@ -1,16 +1,11 @@
 """The section on contingencies, for the pages of `dispatch` and `check`."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from peco_opf.report.page import BLUE, INK, RED, Section, Table, new_figure, plot_text
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from peco_opf.report.page import BLUE, DASHED, RED, Figure, Section, Table, bar_figure
 
 _MOST_BARS = 20
 _COLUMNS = {
@@ -34,32 +29,13 @@ def security_sections(table: pd.DataFrame, security: Mapping[str, Any] | None) -
     text = f"An AC power flow after each, at each point; the worst first. Loading is of {security['rating']}."
     why = Table(table.dropna(subset="reason"), {"contingency": ("Set aside", ""), "reason": ("Why", "")})
     rated = table.dropna(subset="highest_loading_percent")
-    return [
-        Section(
-            "Contingencies",
-            text,
-            [_loading_figure(rated)] if len(rated) else [],
-            [why, Table(table, _COLUMNS)],
-        )
-    ]
+    figures = [_loading_figure(rated)] if len(rated) else []
+    return [Section("Contingencies", text, figures, [why, Table(table, _COLUMNS)])]
 
 
 def _loading_figure(table: pd.DataFrame) -> Figure:
     worst = table.nlargest(_MOST_BARS, "highest_loading_percent")
-    figure = new_figure(
-        "highest loading of any branch, % of its emergency rating", height=110 + 22 * len(worst)
-    )
-    names = [plot_text(name) for name in worst.contingency]
-    for name, colour, rows in (
-        ("holds", BLUE, worst.status == "held"),
-        ("does not hold", RED, worst.status != "held"),
-    ):
-        figure.add_bar(
-            x=worst.highest_loading_percent.where(rows),
-            y=names,
-            name=name,
-            orientation="h",
-            marker_color=colour,
-        )
-    figure.add_vline(100, line={"color": INK, "width": 1, "dash": "dash"})
-    return figure.update_layout(barmode="overlay").update_yaxes(autorange="reversed", type="category")
+    loading, held = worst.highest_loading_percent, worst.status == "held"
+    bars = ("holds", BLUE, loading.where(held)), ("does not hold", RED, loading.mask(held))
+    title = "highest loading of any branch, % of its emergency rating"
+    return bar_figure(title, worst.contingency, bars).add_vline(100, line=DASHED)

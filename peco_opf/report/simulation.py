@@ -1,8 +1,6 @@
 """The sections of a simulation's page. Plots over time follow the first method, in the study's time zone."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -17,15 +15,13 @@ from peco_opf.report.page import (
     PURPLE,
     RED,
     YELLOW,
+    Figure,
     Section,
     Table,
     new_figure,
     plot_text,
 )
 from peco_opf.report.timeline import DAYS_IN_VIEW, Simulation, area, over_time, stack, trace
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 _MOST_LIMITS = 12
 _BAND = "rgba(86, 180, 233, 0.35)"

@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from peco_opf.report.page import COLOURS, GREY, INK, new_figure, plot_text
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+from peco_opf.report.page import COLOURS, GREY, INK, Figure, new_figure, plot_text
 
 DAYS_IN_VIEW = 14
 
