@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -11,9 +11,6 @@ from typer import Option
 import peco_opf
 from peco_opf.cli.console import NOT_SOLVED, facts, finish, heading, not_checked, show, status, table, working
 from peco_opf.cli.options import AtOption, JsonOption, OutOption, RiskOption, StudyArgument
-
-if TYPE_CHECKING:
-    from peco_opf import CompareResult
 
 
 def compare(
@@ -55,7 +52,7 @@ def compare(
         raise typer.Exit(NOT_SOLVED)
 
 
-def _show(result: CompareResult) -> None:
+def _show(result: peco_opf.CompareResult) -> None:
     from peco_opf.workflows.compare.result import caveat, heading_of, setting
 
     rows = list(result.methods.itertuples())
@@ -108,7 +105,7 @@ def _percent(share: float | None, digits: int) -> str:
     return f"{100 * share:z.{digits}f}" if share is not None and share == share else "-"
 
 
-def _equal_risk(result: CompareResult) -> list[Any]:
+def _equal_risk(result: peco_opf.CompareResult) -> list[Any]:
     if result.equal_risk.empty:
         return []
     levels = [f"{level:.2%}" for level in result.equal_risk.test_violation.unique()]

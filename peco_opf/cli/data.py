@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 import peco_opf
 from peco_opf.cli.console import facts, finish, heading, show, table, working
 from peco_opf.cli.options import JsonOption, OutOption
-
-if TYPE_CHECKING:
-    from peco_opf.workflows.data import DataResult
 
 
 def data(
@@ -51,7 +48,7 @@ def data(
     finish(result, _summarise, as_json, out)
 
 
-def _summarise(result: DataResult) -> None:
+def _summarise(result: peco_opf.DataResult) -> None:
     from peco_opf.history import format_time
 
     def megawatts(value: float) -> str:

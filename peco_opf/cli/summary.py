@@ -1,23 +1,18 @@
 """The summaries that `opf`, `dispatch` and `check` print."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+from rich.table import Table
 
+from peco_opf import CheckResult, DispatchResult, OpfResult
 from peco_opf.cli.console import facts, heading, not_checked, show, table
 from peco_opf.errors import listing
 from peco_opf.report.dispatch import labelled
 from peco_opf.report.page import Tile, amount, percent
 from peco_opf.workflows import check
 from peco_opf.workflows.results.dispatch import NEGLIGIBLE_SHARE, headlines, opf_headlines, title, verdict
-
-if TYPE_CHECKING:
-    from rich.table import Table
-
-    from peco_opf import CheckResult, DispatchResult, OpfResult
 
 _MOST_ROWS = 6
 

@@ -56,12 +56,8 @@ class CheckResult(Result):
     outcomes: pd.DataFrame = table(in_json=False)  # a row per point
     _network: NetworkView = for_the_page()
     _drawn: Mapping[str, pd.DataFrame] = for_the_page()
-
-    def _json_name(self) -> str:
-        return "check.json"
-
-    def _page_name(self) -> str:
-        return "check.html"
+    _json_name = "check.json"
+    _page_name = "check.html"
 
     def _page(self) -> str:
         word = "certified" if self.certified else "not certified"

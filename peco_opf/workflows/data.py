@@ -38,9 +38,7 @@ class DataResult(Result):
     steps_in_file_minutes: tuple[float, ...] = ()
     series: pd.DataFrame = table()
     mw: pd.DataFrame = table(in_json=False)
-
-    def _json_name(self) -> str:
-        return "data.json"
+    _json_name = "data.json"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         # Not `mw`: its names may still say MWh or kW, so a saved copy would be converted twice.

@@ -41,6 +41,7 @@ class CompareResult(Result):
     _network: NetworkView = for_the_page()
     _peco: str | None = for_the_page()  # the names that these two methods have here
     _deterministic: str | None = for_the_page()
+    _json_name = "compare.json"
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. Each method's row carries its dispatch as `result`."""
@@ -48,9 +49,6 @@ class CompareResult(Result):
         for row in document["methods"]:
             row["result"] = self.results[row["method"]].to_dict()
         return document
-
-    def _json_name(self) -> str:
-        return "compare.json"
 
     def _page(self) -> str:
         deciding = {name: result.data.get("support", []) for name, result in self.results.items()}

@@ -51,6 +51,9 @@ def for_the_page() -> Any:
 class Result:
     """The fields are the JSON's keys. A table with no columns is left out, of the JSON and of the files."""
 
+    _json_name = RESULT_FILE
+    _page_name = "report.html"
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         values = {
@@ -66,25 +69,19 @@ class Result:
             write_json(out, self.to_dict())
             return
         tables = {out / f"{name}.csv": rows for name, rows in self._tables().items()}
-        ours = (out / RESULT_FILE).is_file() or (out / self._json_name()).is_file()
+        ours = (out / RESULT_FILE).is_file() or (out / self._json_name).is_file()
         if not ours and (foreign := [path for path in tables if path.exists()]):
             raise InputError(
                 f"{foreign[0]}: it is not of an earlier result, so it is kept; choose another folder"
             )
-        write_json(out / self._json_name(), self.to_dict())
+        write_json(out / self._json_name, self.to_dict())
         for path, rows in tables.items():
             if len(rows.columns):
                 write_csv(path, rows)
             else:
                 path.unlink(missing_ok=True)  # an earlier dispatch must not pass for this one
         if page := self._page():
-            write_file(out / self._page_name(), page)
-
-    def _json_name(self) -> str:
-        return RESULT_FILE
-
-    def _page_name(self) -> str:
-        return "report.html"
+            write_file(out / self._page_name, page)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         values = {key.name: getattr(self, key.name) for key in fields(self)}

@@ -45,6 +45,7 @@ class SimulateResult(Result):
     _network: NetworkView = for_the_page()
     _peco: str | None = for_the_page()  # the names that these two methods have here
     _deterministic: str | None = for_the_page()
+    _json_name = SUMMARY_FILE
 
     @property
     def unsolved(self) -> pd.DataFrame:
@@ -57,9 +58,6 @@ class SimulateResult(Result):
             raise InputError(f"no table {name!r}{suggestion(name, DETAILS)}; there are {', '.join(DETAILS)}")
         # By path: given a Python file, Arrow's threads can release it while the interpreter exits, and abort.
         return pq.ParquetFile(str(self.folder / f"{name}.parquet")).read().to_pandas()
-
-    def _json_name(self) -> str:
-        return SUMMARY_FILE
 
     def _page(self) -> str:
         words, sentence = verdict(self)
