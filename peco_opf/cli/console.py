@@ -13,7 +13,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 NOT_SOLVED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _QUIET_S = 3.0  # in a log, a job this short says nothing, and a longer one writes no more often
+_REPEAT_S = 15.0  # a message that stays the same is logged again after this, as a sign of life
+_BAR_WIDTH = 20
 _ROOMY_COLUMNS = 7  # more must stand closer, to fit 80 characters
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -80,8 +82,9 @@ def status(first: str) -> Iterator[Callable[[str], None]]:
     """Yield a function that shows the stage of a solve: a spinner on a terminal, else a line now and then."""
     screen = console(stderr=True)
     if not screen.is_terminal:
-        with _now_and_then() as log:
-            yield log
+        latest = deque([""], maxlen=1)
+        with _now_and_then(lambda: latest[0]):
+            yield latest.append
         return
     from rich.text import Text
 
@@ -89,50 +92,70 @@ def status(first: str) -> Iterator[Callable[[str], None]]:
         yield lambda stage: spinner.update(Text(printable(stage)))
 
 
+class Batch:
+    """A batch's progress, in words. Call it with (done, total)."""
+
+    def __init__(self, what: str) -> None:
+        self.what, self.done, self.total, self.busy_with = what, 0, 0, ""
+        self.began = self.due = time.monotonic()
+
+    def __call__(self, done: int, total: int) -> None:
+        now = time.monotonic()
+        if done == 0:
+            self.began = now
+        elif done > self.done:
+            self.due = now + (now - self.began) * (total - done) / done
+        self.done, self.total, self.busy_with = done, total, ""
+
+    def stage(self, text: str) -> None:
+        self.busy_with = text
+
+    def __str__(self) -> str:
+        """The time left is at the pace so far. It counts down, and is withdrawn once it has run out."""
+        left_s = self.due - time.monotonic()
+        left = f", about {left_s:.0f} s left" if left_s >= 1 else ""
+        return f"{self.what}: {self.done} of {self.total}{left}" + f" ({self.busy_with})" * bool(
+            self.busy_with
+        )
+
+
 @contextmanager
-def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of (done, total) that shows a batch's progress and the time left."""
-    from rich import progress
+def progress_bar(what: str) -> Iterator[Batch]:
+    """Show a batch's progress: a bar on a terminal, else a line now and then."""
+    batch, screen = Batch(what), console(stderr=True)
+    if not screen.is_terminal:
+        with _now_and_then(lambda: str(batch) if batch.total else ""):
+            yield batch
+        return
+    from rich.columns import Columns
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
 
-    screen = console(stderr=True)
-    bar = progress.Progress(
-        progress.TextColumn(what, markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(),
-        console=screen,
-        transient=True,
-        speed_estimate_period=600,
-        disable=not screen.is_terminal,
-    )
-    job = bar.add_task(what, total=None)
+    def drawn() -> Columns:
+        bar = ProgressBar(batch.total, batch.done, width=_BAR_WIDTH, pulse=not batch.done)
+        return Columns([bar, printable(batch) if batch.total else what])
 
-    def show_progress(done: int, total: int) -> None:
-        bar.update(job, completed=done, total=total)
-        if bar.disable:
-            left_s = bar.tasks[0].time_remaining
-            log(f"{what}: {done} of {total}" + (f", about {left_s:.0f} s left" if left_s else ""))
-
-    with bar if screen.is_terminal else nullcontext(), _now_and_then() as log:
-        yield show_progress
+    with Live(console=screen, transient=True, get_renderable=drawn):
+        yield batch
 
 
 @contextmanager
-def _now_and_then() -> Iterator[Callable[[str], None]]:
-    """Yield a function that takes messages, the latest of which is logged every few seconds if it is new."""
-    start, latest, finished = time.monotonic(), deque([""], maxlen=1), threading.Event()
+def _now_and_then(latest: Callable[[], str]) -> Iterator[None]:
+    """Log the latest message every few seconds if it is new, and more seldom if it is not."""
+    start, finished = time.monotonic(), threading.Event()
 
     def watch() -> None:
-        logged = ""
+        logged, logged_s = "", 0.0
         while not finished.wait(_QUIET_S):
-            if latest[0] != logged:
-                logged = latest[0]
-                note(f"[{time.monotonic() - start:4.0f} s] {logged}")
+            message, now_s = latest(), time.monotonic() - start
+            if message and (message != logged or now_s > logged_s + _REPEAT_S):
+                logged, logged_s = message, now_s
+                note(f"[{now_s:4.0f} s] {message}")
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        yield latest.append
+        yield
     finally:
         finished.set()
         watcher.join()

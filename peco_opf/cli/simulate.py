@@ -55,6 +55,7 @@ def simulate(
                 workers=workers,
                 scheduler=scheduler,
                 progress=advance,
+                stage=advance.stage,
             )
         except KeyboardInterrupt:
             note(f"the finished days are kept in {out}; the same command resumes")
@@ -68,7 +69,7 @@ def simulate(
 def _show(result: SimulateResult) -> None:
     from peco_opf.history import format_time
     from peco_opf.report.page import percent
-    from peco_opf.workflows.simulate.result import premium_base, title, verdict
+    from peco_opf.workflows.simulate.result import is_sound, premium_base, title, verdict
 
     def number(value: float, spec: str) -> str:
         return format(value, spec) if value == value else "-"
@@ -107,7 +108,7 @@ def _show(result: SimulateResult) -> None:
         lines.append(("Premium", f"on {premium_base(result)}"))
     unsolved = result.unsolved.drop_duplicates(["method", "reason"])
     show(
-        heading(f"{title(result)}: {words}", result.unsolved.empty),
+        heading(f"{title(result)}: {words}", is_sound(result)),
         sentence,
         not_checked(result.unchecked),
         table(

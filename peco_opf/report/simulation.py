@@ -64,7 +64,8 @@ def simulation_sections(run: Simulation) -> list[Section]:
             "Certified dispatches hold at every probable point. Costs are means, and local optima.",
             tables=[Table(run.methods.drop(columns=unused), _METHOD_COLUMNS)],
         ),
-        *_unsolved(run),
+        *_listed(run, "Not solved", run.unsolved),
+        *_listed(run, "Broken rules", run.broken),
     ]
     if run.lead.cost.count():
         sections += [
@@ -104,10 +105,12 @@ def simulation_sections(run: Simulation) -> list[Section]:
     return sections
 
 
-def _unsolved(run: Simulation) -> list[Section]:
-    rows = run.unsolved.assign(time=run.local(run.unsolved.time).strftime("%Y-%m-%d\u00a0%H:%M"))
-    table = Table(rows, {name: (name.capitalize(), "") for name in rows.columns}, most=200)
-    return [Section("Not solved", f"Times are in {run.timezone}.", tables=[table])] if len(rows) else []
+def _listed(run: Simulation, title: str, rows: pd.DataFrame) -> list[Section]:
+    if rows.empty:
+        return []
+    rows = rows.assign(time=run.local(rows.time).strftime("%Y-%m-%d\u00a0%H:%M"))
+    columns = {name: (name.capitalize(), ".4g" if name == "excess" else "") for name in rows.columns}
+    return [Section(title, f"Times are in {run.timezone}.", tables=[Table(rows, columns, most=200)])]
 
 
 def _band(figure: Figure, run: Simulation, low: pd.Series, high: pd.Series, name: str) -> None:

@@ -23,6 +23,7 @@ class Simulation:
     intervals: pd.DataFrame
     compared: pd.DataFrame  # the rows of the intervals that every method solved
     unsolved: pd.DataFrame
+    broken: pd.DataFrame
     violations: pd.DataFrame
     output_mw: pd.DataFrame  # of the first method, by time: a column for each unit shown
     storage: pd.DataFrame  # of the first method

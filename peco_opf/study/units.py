@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from peco_opf.arrays import Bools, Floats
-from peco_opf.errors import InputError, warn
+from peco_opf.errors import InputError, listing, warn
 from peco_opf.grid import Grid
 from peco_opf.grid.equipment import find
 from peco_opf.grid.model import RowKey
@@ -18,6 +19,8 @@ from peco_opf.history.series.file import open_series
 from peco_opf.opf.day.fleet import Fleet, Stores, keys_of
 from peco_opf.study.offers import ByUnit, read_by_unit, unit_column
 from peco_opf.study.settings import CommitmentSettings
+
+_ROUNDED = 0.01  # of a Pmax: an availability may be this far above it by rounding
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,26 @@ class CommitmentTerms:
         terms = cls(units, settings.gap, settings.chain_days)
         if not terms.committable(grid).any():
             warn(f"{grid.name}: no unit can be committed, since none has a Pmin or a cost at zero output")
+        if stops := [
+            key for key in compress(keys_of(grid), terms.committable(grid)) if grid.facts.stop_cost.get(key)
+        ]:
+            warn(f"{grid.name}: stops are free, so the stop costs (SHUTDOWN) of {_names(stops)} are ignored")
+        always_on = compress(keys_of(grid), ~terms.committable(grid))
+        if idle := [key for key in always_on if given.get(key) and not given[key].get("must_run")]:
+            warn(
+                f"units: the rows of {_names(idle)} have no effect; a unit can be committed only if it "
+                "generates, and has a Pmin above 0 or a cost at zero output"
+            )
         return terms
 
     def committable(self, grid: Grid) -> Bools:
         units = grid.generators
         pays_to_stop = (units.p_min_pu > 0) | (grid.p_cost.per_generator(np.zeros(len(units))) > 1e-9)
         return pays_to_stop & units.may_participate & (unit_column(grid, self.units, "must_run", 0.0) == 0)
+
+
+def _names(keys: list[RowKey]) -> str:
+    return listing((f"{element} {id}" for element, id in keys), most=5)
 
 
 def fleet_of(grid: Grid, terms: CommitmentTerms | None, stores: Stores, step_h: float) -> Fleet:
@@ -80,15 +97,17 @@ class Availability:
                 place = series.place(int((series.mw < 0).argmax()))
                 raise InputError(f"{place}: the Pmax of {key[0]} {key[1]} is negative")
             columns[key] = series.on(history.grid)
+            _check_unit_of_measure(series.file, grid, key, series.mw)
         return cls(tuple(columns), np.column_stack(list(columns.values())))
 
     def apply(self, grid: Grid, history: History, time: pd.Timestamp) -> Grid:
-        """The grid at this time. A unit with less than its Pmin available is out."""
+        """The grid at this time. No Pmax rises, and a unit with less than its Pmin available is out."""
         by_unit = dict(zip(self.units, self.mw[history.position(time)] / grid.base_mva, strict=True))
         units, keys, running = grid.generators, keys_of(grid), grid.in_service(grid.generators)
         p_max_pu = np.where(
             running, [by_unit.get(key, own) for key, own in zip(keys, units.p_max_pu, strict=True)], 0.0
         )
+        p_max_pu = np.minimum(p_max_pu, units.p_max_pu)
         if np.isnan(p_max_pu).any():
             element, number = keys[np.isnan(p_max_pu).argmax()]
             raise InputError(f"the availability of {element} {number} is missing at {format_time(time)}")
@@ -96,3 +115,16 @@ class Availability:
         return masked(
             grid, np.zeros(len(grid.branches), bool), out, {keys[row] for row in np.flatnonzero(out)}
         )
+
+
+def _check_unit_of_measure(file: str, grid: Grid, key: RowKey, available_mw: Floats) -> None:
+    units, most = grid.generators, np.nanmax(available_mw, initial=0.0)
+    for row in units.rows_of.get(key, [])[:1]:
+        p_min_mw, p_max_mw = units.p_min_pu[row] * grid.base_mva, units.p_max_pu[row] * grid.base_mva
+        fact = f"{file}: the availability of {key[0]} {key[1]} is read in MW, and reaches"
+        if most > p_max_mw * (1 + _ROUNDED):
+            warn(
+                f"{fact} {most:g}, so it is cut to its Pmax of {p_max_mw:g} MW; is it in kW, or in per cent?"
+            )
+        elif 0 < most < p_min_mw or 0 < most <= 1 + _ROUNDED < p_max_mw / 2:
+            warn(f"{fact} only {most:g}, where its Pmax is {p_max_mw:g} MW; is it in per unit, or in GW?")

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import date, datetime
-from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -28,20 +27,17 @@ def out_by_time(
     progress: Progress | None = None,
 ) -> dict[pd.Timestamp, Outages]:
     """The day as the first of a chain, with its outages. Stores are left out, as from any single interval."""
-    plan, done = make_plan(replace(study, storage=()), [day], {method.name: method}, model), count(1)
-    times = plan.history.intervals(day)
+    plan = make_plan(replace(study, storage=()), [day], {method.name: method}, model)
+    times, dispatcher = plan.history.intervals(day), Dispatcher(Day(plan, day), method)
 
-    def tick() -> None:
+    def stage(name: str) -> None:
         if progress:
-            progress(f"committing the units of {day}: {next(done)} of {len(times)} intervals tried")
+            progress(f"committing the units of {day}: {name}")
 
-    if progress:
-        progress(f"committing the units of {day}")
-    dispatcher = Dispatcher(Day(plan, day), method)
-    commitment, _ = commit(dispatcher, tick)
+    commitment = commit(dispatcher, stage).commitment
     out: dict[pd.Timestamp, Outages] = {time: {} for time in times}
     for row in dispatcher.day.posed:
-        interval = dispatcher.interval(commitment, row)
+        interval = dispatcher.narrowed(row, commitment.on[row])
         out[times[row]] = {"branches_out": interval.branches_out, "generators_out": interval.generators_out}
     return out
 

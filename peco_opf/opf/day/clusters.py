@@ -43,7 +43,7 @@ class Clusters:
         low_pu, high_pu = offers.p_min_pu.min(axis=0), offers.p_max_pu.max(axis=0)
         lines = [_cost_lines(fleet, unit, low_pu[unit], high_pu[unit]) for unit in range(len(fleet))]
         # A ramp binds each unit by itself, so only units that can go from 0 to Pmax at once are clustered.
-        unramped = fleet.committable & (fleet.ramp_pu >= high_pu)
+        unramped = fleet.committable & (fleet.ramp_pu >= units.p_max_pu)
         traits = np.vstack(
             [
                 *offers,
@@ -96,9 +96,11 @@ class Clusters:
 
 
 def _offers(fleet: Fleet, problem: Problem | None) -> Offers:
-    """By unit. In an interval with no problem, every unit may be on and none gives anything."""
+    """By unit. In an interval that could not be posed, stores idle and every other unit has its own range."""
     if problem is None:
-        return Offers(np.ones(len(fleet)), *np.zeros((len(Offers._fields) - 1, len(fleet))))
+        offers = _offers(fleet, Problem.certain(fleet.grid))
+        offers.p_min_pu[fleet.stores.unit] = offers.p_max_pu[fleet.stores.unit] = 0.0
+        return offers
     grid, units = problem.grid, problem.grid.generators
     far_pu = 2 * (np.abs(problem.load_pu).sum() + problem.nominal_pu.sum())
     price_per_pu, limit_pu = problem.reserve or (np.zeros((2, len(units))), np.full((2, len(units)), np.inf))

@@ -13,8 +13,8 @@ from peco_opf.opf.day.dc import DcNetwork
 from peco_opf.opf.day.fleet import Fleet, InitialState
 from peco_opf.opf.day.formulation import Formulation
 from peco_opf.opf.day.interval import DcInterval, Demands
-from peco_opf.opf.day.milp import Optimum, solve_milp
-from peco_opf.opf.problem import Problem, Unsolved
+from peco_opf.opf.day.milp import Infeasible, Optimum, solve_milp
+from peco_opf.opf.problem import Problem
 
 _RELAXATIONS = 6  # at the most, to find the rows that matter
 _RESOLVES = 2  # times that the MILP is solved again because its own answer needs more rows
@@ -48,7 +48,7 @@ class Committer:
         self._model = Formulation(fleet, clusters, intervals, initial)
 
     def commit(self, gap: float) -> Commitment:
-        """The cheapest, to within the gap. Raises `Unsolved` only if HiGHS fails."""
+        """The cheapest, to within the gap. There always is one: what cannot be met is only penalised."""
         least, most = self._model.least, self._model.most
         for _ in range(_RELAXATIONS):
             if not self._relinearise(self._solve(least, most, None)):
@@ -74,14 +74,14 @@ class Committer:
         cuts = [(row, weight, weight @ counts[row] + 1) for row, weight in by_cluster.items()]
         return self._or_none(least, self._model.most, gap, cuts)
 
-    def fixed_at(self, on: Bools) -> Commitment | None:
+    def fixed_at(self, on: Bools, gap: float) -> Commitment | None:
         """The commitment of these very units; None if minimum times or ramps forbid it."""
-        return self._or_none(self.clusters.total(on), self.clusters.total(on), None, ())
+        return self._or_none(self.clusters.total(on), self.clusters.total(on), gap, ())
 
-    def _or_none(self, least: Floats, most: Floats, gap: float | None, cuts: Cuts) -> Commitment | None:
+    def _or_none(self, least: Floats, most: Floats, gap: float, cuts: Cuts) -> Commitment | None:
         try:
             return self._commitment(self._solve(least, most, gap, cuts))
-        except Unsolved:
+        except Infeasible:
             return None
 
     def _commitment(self, found: Optimum) -> Commitment:
@@ -105,5 +105,7 @@ class Committer:
         program = model.build(least, most)
         for row, weight, at_least in cuts:
             model.part.add(model.soft_rows("repair", at_least, np.inf), model.on[row], weight)
-        whole = model.on[least < most] if gap is not None else np.zeros(0, np.int64)
+        whole = (
+            np.append(model.on[least < most], model.charging) if gap is not None else np.zeros(0, np.int64)
+        )
         return solve_milp(program, whole, gap or 0.0)

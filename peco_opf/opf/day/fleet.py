@@ -9,6 +9,8 @@ import numpy as np
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.model import Grid, RowKey
 
+ROUNDING_PU = 1e-6  # a smaller excess is the solver's rounding
+
 
 @dataclass(frozen=True, eq=False)
 class InitialState:
@@ -16,7 +18,8 @@ class InitialState:
 
     on: Bools
     intervals: Floats  # for how long it has been on, or off; infinite if since the chain began
-    p_pu: Floats  # its last set-point; NaN where that interval had no dispatch
+    p_pu: Floats  # its last set-point; NaN if nothing is known of it
+    leeway_pu: Floats | float = 0.0  # how far from that it may be, after intervals with no dispatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +35,17 @@ class Stores:
     def __len__(self) -> int:
         return len(self.unit)
 
+    @property
+    def lossy(self) -> Bools:
+        return self.charge_efficiency * self.discharge_efficiency < 1
+
     def gain_pu(self, p_pu: Floats) -> Floats:
         """How fast each fills while it injects this much."""
         return -np.where(p_pu > 0, p_pu / self.discharge_efficiency, p_pu * self.charge_efficiency)
+
+    def levels_pu_h(self, p_pu: Floats, step_h: float) -> Floats:
+        """What each holds after each interval of a day."""
+        return self.midnight_pu_h + step_h * self.gain_pu(p_pu).cumsum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +73,9 @@ class Fleet:
         """The most that a unit can start at, and stop from."""
         return np.where(self.committable, np.maximum(self.grid.generators.p_min_pu, self.ramp_pu), np.inf)
 
+    def name(self, unit: int) -> str:
+        return f"{self.grid.generators.element[unit]} {self.grid.generators.id[unit]}"
+
     def rows_of(self, grid: Grid) -> Ints:
         """The place here of each generator of an interval's grid, from which an outage may have cut some."""
         place = {key: row for row, key in enumerate(keys_of(self.grid))}
@@ -76,25 +90,14 @@ class Fleet:
     def starts(self, on: Bools, initial: InitialState | None) -> Bools:
         return on & ~np.vstack([initial.on if initial else on[0], on[:-1]]) & self.committable
 
-    def set_points_pu(self, on: Bools, available: Bools, initial: InitialState | None) -> Floats:
-        """`(intervals, 2, units)`: the least and most set-point that starts, stops and midnight allow."""
-        stops = on & ~np.vstack([on[1:], on[-1]]) & np.vstack([available[1:], available[-1]])
-        high_pu = np.where(self.starts(on, initial) | stops, self.start_pu, np.inf)
-        low_pu = np.full_like(high_pu, -np.inf)
-        if initial:
-            runs_on = on[0] & initial.on & ~np.isnan(initial.p_pu)
-            low_pu[0, runs_on] = (initial.p_pu - self.ramp_pu)[runs_on]
-            high_pu[0, runs_on] = np.minimum(high_pu[0], initial.p_pu + self.ramp_pu)[runs_on]
-        return np.stack([low_pu, high_pu], axis=1)
-
-    def after(self, on: Bools, last_pu: Floats, initial: InitialState | None) -> InitialState:
-        """What the next day begins with."""
-        was_on, intervals = (
-            (initial.on, initial.intervals) if initial else (on[0], np.full(len(self), np.inf))
-        )
+    def ages(self, on: Bools, initial: InitialState | None) -> Floats:
+        """For how many intervals each unit has been on, or off, at the end of each one."""
+        was_on, age = (initial.on, initial.intervals) if initial else (on[0], np.full(len(self), np.inf))
+        ages = []
         for now in on:
-            was_on, intervals = now, np.where(now == was_on, intervals + 1, 1.0)
-        return InitialState(on[-1], intervals, last_pu)
+            was_on, age = now, np.where(now == was_on, age + 1, 1.0)
+            ages.append(age)
+        return np.array(ages)
 
 
 def keys_of(grid: Grid) -> list[RowKey]:

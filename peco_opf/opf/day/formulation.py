@@ -16,8 +16,9 @@ from numpy.typing import ArrayLike
 
 from peco_opf.arrays import Floats, Ints
 from peco_opf.opf.day.clusters import Clusters
-from peco_opf.opf.day.fleet import Fleet, InitialState
+from peco_opf.opf.day.fleet import ROUNDING_PU, Fleet, InitialState
 from peco_opf.opf.day.interval import Columns, DcInterval
+from peco_opf.opf.day.ramps import Ramps, ramps_can_bind
 from peco_opf.opf.nlp.program import OBJECTIVE, NonlinearProgram, Part
 
 _PENALTY = 200.0  # times the dearest unit's cost per pu, for what cannot be balanced, reserved or carried
@@ -29,7 +30,7 @@ Term = tuple[Ints, ArrayLike]  # columns, and their coefficients
 
 @dataclass(eq=False)
 class Formulation:
-    """Arrays are shaped `(intervals, clusters)`. Only minimum times apply where `intervals` has no entry."""
+    """Arrays are shaped `(intervals, clusters)`. Where `intervals` has no entry, there is no load to meet."""
 
     fleet: Fleet
     clusters: Clusters
@@ -42,6 +43,8 @@ class Formulation:
         self.most = self.offers.available * self.size.astype(float)
         self.least = self.most * ~self.committable
         self.last_on = self.most  # in the last solution
+        by_unit = self.offers.available[:, clusters.of_unit], self.offers.p_max_pu[:, clusters.of_unit]
+        self.ramps = Ramps(fleet, *by_unit, self.initial)
         self._row = np.arange(len(self.most))[:, None]
         self._posed = np.isin(self._row, list(self.intervals))
         self._line_cluster = np.repeat(
@@ -147,7 +150,7 @@ class Formulation:
 
     def _start_and_stop_limits(self) -> None:
         """A unit gives no more than `start_pu` as it starts, and before it stops, but for an outage."""
-        p_max_pu, runs = self.offers.p_max_pu, self._posed & self.offers.available
+        p_max_pu, runs = self.offers.p_max_pu, self.offers.available
         above_pu = (p_max_pu - self.fleet.start_pu[self.clusters.first]).clip(0)
         within_range = (self.p, 1), (self.on, -p_max_pu)
         self._at_most(
@@ -160,9 +163,10 @@ class Formulation:
     def _ramps(self) -> None:
         """Output changes by no more than the ramp between two intervals in which a unit is on."""
         offers, first, on, p = self.offers, self.clusters.first, self.on, self.p
-        ramp_pu, runs = self.fleet.ramp_pu[first], self._posed & offers.available
+        ramp_pu, runs = self.fleet.ramp_pu[first], offers.available
         start_pu = np.minimum(self.fleet.start_pu[first], offers.p_max_pu.max(axis=0))
-        binds = (ramp_pu < offers.p_max_pu - offers.p_min_pu)[1:] & runs[1:] & runs[:-1]
+        slow = ramps_can_bind(self.fleet.grid.generators, self.fleet.step_h)[first]
+        binds = slow & runs[1:] & runs[:-1] & ~self.ramps.forced_drops[1:, first]
         rise = (p[1:], 1), (p[:-1], -1), (on[:-1], -ramp_pu), (self.started[1:], -start_pu)
         fall = (p[:-1], 1), (p[1:], -1), (on[1:], -ramp_pu), (self.stopped[1:], -start_pu)
         self._at_most("ramp up", 0.0, *rise, where=binds)
@@ -170,21 +174,17 @@ class Formulation:
 
     def _ramps_from_midnight(self) -> None:
         """The same from the last set-point of the day before, which may also be too high to stop from."""
-        if not self.initial:
-            return
         first, on, p = self.clusters.first, self.on[0], self.p[0]
-        last_pu, ramp_pu = self.initial.p_pu[first], self.fleet.ramp_pu[first]
-        p_min_pu, p_max_pu = self.offers.p_min_pu[0], self.offers.p_max_pu[0]
-        runs_on = self.initial.on[first] & ~np.isnan(last_pu) & self._posed[0] & self.offers.available[0]
-        too_high = last_pu > self.fleet.start_pu[first] + 1e-6
-        self._at_most("stop limit at midnight", -1.0, (on, -1), where=runs_on & too_high)
-        low_pu, high_pu = np.clip([last_pu - ramp_pu, last_pu + ramp_pu], p_min_pu, p_max_pu)
-        binds = runs_on & (ramp_pu < p_max_pu - p_min_pu)
+        (low_pu, high_pu), ramp_pu = self.ramps.midnight_pu[:, first], self.fleet.ramp_pu[first]
+        runs = self.offers.available[0] & np.isfinite(low_pu)
+        too_high = low_pu > self.fleet.start_pu[first] - np.where(runs, ramp_pu, 0.0) + ROUNDING_PU
+        self._at_most("stop limit at midnight", -1.0, (on, -1), where=runs & too_high)
+        binds = runs & ~self.ramps.forced_drops[0, first]
         self._at_most("ramp up from midnight", 0.0, (p, 1), (on, -high_pu), where=binds)
         self._at_most("ramp down from midnight", 0.0, (p, -1), (on, low_pu), where=binds)
 
     def _stored_energy(self) -> None:
-        """Each store keeps within its capacity, and ends the day as it began it."""
+        """Each store charges or discharges, keeps within its capacity, and ends the day as it began it."""
         stores, step_h = self.fleet.stores, self.fleet.step_h
         own = self.clusters.of_unit[stores.unit]
         p, power_pu = self.p[:, own], self.offers.p_max_pu[:, own]
@@ -194,6 +194,11 @@ class Formulation:
         least[-1] = most[-1] = stores.midnight_pu_h
         level = self._variables("level", least, most, p.shape)
         self.part.add(OBJECTIVE, [charge, discharge], _TIE_BREAK * self._price)
+        # Doing both at once would burn off a surplus, in a store that has losses.
+        charging = self._variables("charging", 0.0, 1.0, p.shape)
+        self.charging = charging[:, stores.lossy]
+        self._at_most("charge", 0.0, (charge, 1), (charging, -power_pu))
+        self._at_most("discharge", power_pu, (discharge, 1), (charging, power_pu))
         self._equal("store output", 0.0, (p, 1), (charge, 1), (discharge, -1))
         flows = (
             (charge, -step_h * stores.charge_efficiency),

@@ -1,16 +1,21 @@
 """A program with linear rows alone, solved by HiGHS."""
 
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from peco_opf.arrays import Floats, Ints
+from peco_opf.errors import InputError
 from peco_opf.opf.nlp.program import OBJECTIVE, NonlinearProgram
-from peco_opf.opf.problem import Unsolved
 
-# Work is limited and time is not, so that a day comes out the same on any machine and under any load.
+# Work is limited and time is not, so that one version of HiGHS gives the same day under any load.
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_max_nodes": 200, "mip_abs_gap": 0.0}
+
+
+class Infeasible(InputError):
+    """HiGHS ran, and found no solution."""
 
 
 class Optimum(NamedTuple):
@@ -20,7 +25,7 @@ class Optimum(NamedTuple):
 
 
 def solve_milp(program: NonlinearProgram, whole: Ints, gap: float = 0.0) -> Optimum:
-    """`whole` are the columns that take whole numbers. Raises `Unsolved`."""
+    """`whole` are the columns that take whole numbers. Raises `Infeasible`."""
     import highspy
 
     row, column, coefficient = (np.concatenate(part) for part in zip(*program.entries, strict=True))
@@ -39,11 +44,33 @@ def solve_milp(program: NonlinearProgram, whole: Ints, gap: float = 0.0) -> Opti
         highs.setOptionValue(name, value)
     highs.passModel(lp)
     highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
-    highs.run()
+    _run(highs)
+    if (
+        highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit
+        and not highs.getSolution().value_valid
+    ):
+        highs.setOptionValue("mip_max_nodes", highspy.kHighsIInf)  # search on, until the first solution
+        highs.setOptionValue("mip_max_improving_sols", 1)
+        _run(highs)
     info = highs.getInfo()
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        raise Unsolved(
-            "failed", f"HiGHS found no commitment: {highs.modelStatusToString(highs.getModelStatus())}"
-        )
+        raise _failure(highs, Infeasible)
     cost = info.objective_function_value
     return Optimum(np.array(highs.getSolution().col_value), cost, info.mip_dual_bound if len(whole) else cost)
+
+
+def _run(highs: Any) -> None:
+    """On a new thread: HiGHS ties its number of threads to the one that calls it, and takes no Ctrl-C."""
+    highs.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            status = pool.submit(highs.run).result()
+        finally:
+            highs.cancelSolve()
+    if status.name == "kError":
+        raise _failure(highs, InputError)
+
+
+def _failure(highs: Any, kind: type[InputError]) -> InputError:
+    cause = highs.modelStatusToString(highs.getModelStatus())
+    return kind(f"HiGHS {highs.version()} found no commitment ({cause}); any finished days are kept")

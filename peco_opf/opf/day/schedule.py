@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.errors import listing
-from peco_opf.grid.model import Generators, Grid
-from peco_opf.opf.day.fleet import Fleet
+from peco_opf.opf.day.fleet import ROUNDING_PU, Fleet
+from peco_opf.opf.day.ramps import ramps_can_bind
 from peco_opf.opf.margins.iterate import Iterate
 from peco_opf.opf.margins.rounds import Rounds
 from peco_opf.opf.margins.rules import Rule
@@ -21,9 +21,10 @@ from peco_opf.opf.nlp.program import OBJECTIVE, Memory, Part
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Problem, Solution, Unsolved
 
-# Ramps and stored energy may be exceeded at a price, so that an infeasible day says what must give.
-_SLACK_PRICES = TYPICAL_PRICE * np.array([1e2, 1e4])  # the second is tried before giving up
-_GIVES_PU = 1e-6  # less slack than this is the solver's rounding
+# A set-point may depart from the path that ramps and stores can follow, at a price. So the day always has a
+# solution, and the intervals with no departure are a schedule.
+_DEPARTURE_PRICES = TYPICAL_PRICE * np.array([1e2, 1e4])  # the second is tried before giving up
+_EVENING_DISCOUNT = 0.05  # of that price, so that a departure is not split between equally good intervals
 _WEAR_PRICE = TYPICAL_PRICE * 1e-3  # where power is free, this keeps a store from cycling for nothing
 _OVERLAP = 1e-4  # of its power: a store that both charges and discharges more than this is burning energy
 _NAMED = 3  # how many shortfalls a reason lists
@@ -34,57 +35,38 @@ class Period:
     """One interval of a day, with its solution when taken alone."""
 
     name: str  # for messages
-    start_h: float
+    row: int  # in the day
     problem: Problem
     rule: Rule | None
     alone: Solution
 
 
 class NoSchedule(Unsolved):
-    """Ramps or stores fall short, in these periods."""
+    """Ramps or stores cannot serve some intervals. The others have a schedule, as far as ramps go."""
 
-    def __init__(self, reason: str, periods: list[int]) -> None:
-        super().__init__("infeasible", reason)
-        self.periods = periods
-
-
-def with_ramps(grid: Grid, share_per_h: float | None) -> Grid:
-    """The grid with a ramp limit, as a share of Pmax, on each unit that generates and has none."""
-    if share_per_h is None:
-        return grid
-    units = grid.generators
-    lacks = np.isinf(units.ramp_pu_per_h) & units.may_participate & (units.p_max_pu > 0)
-    ramp_pu_per_h = np.where(lacks, share_per_h * units.p_max_pu, units.ramp_pu_per_h)
-    return replace(grid, generators=replace(units, ramp_pu_per_h=ramp_pu_per_h))
+    def __init__(self, reasons: dict[int, str], strained: set[int]) -> None:
+        super().__init__("infeasible", next(iter(reasons.values())))
+        self.reasons = reasons  # by row
+        self.strained = strained  # those rows, and both ends of each ramp that falls short
 
 
-def ramps_can_bind(units: Generators, hours: float) -> Bools:
-    """The units that cannot cross their whole range in this time."""
-    return units.ramp_pu_per_h * hours < units.p_max_pu - units.p_min_pu
+def solve_day(fleet: Fleet, periods: Sequence[Period], ramped: Bools) -> list[Solution]:
+    """The cheapest day. Through a gap between periods, stores idle and ramps go on. Raises `Unsolved`.
 
-
-def solve_day(fleet: Fleet, periods: Sequence[Period]) -> list[Solution]:
-    """The cheapest day. Through a gap between periods, stores idle and ramps go on. Raises `Unsolved`."""
-    day = _Day(fleet, periods)
-    solutions = [period.alone for period in periods]
-    if not len(fleet.stores) and day.ramps.hold(solutions):
-        return solutions
-    for price in _SLACK_PRICES:
-        day.slack_price = price
-        while True:
-            day.starts = solutions
-            iterates = [
-                Iterate(p.problem, p.rule, start) for p, start in zip(periods, solutions, strict=True)
-            ]
-            rounds = Rounds(iterates, day.couple, None)
-            solutions, blocks = rounds.run(None), rounds.coupling_blocks
-            if not day.forbid_overlap(blocks) and _confirmed(periods, solutions):
-                break
-        if not (shortfalls := day.shortfalls(blocks)):
-            return solutions
-    named = listing(shortfalls, most=_NAMED)
-    reason = f"no schedule was found for the day as a whole; the nearest needs {named}"
-    raise NoSchedule(reason, day.short_periods(blocks))
+    `ramped` says whether each unit's ramp ties each row of the day to the one before.
+    """
+    day, failure = _Day(fleet, periods, ramped), None
+    if not len(fleet.stores) and (day.beyond_ramps_pu() <= 0).all():
+        return day.solutions
+    for price in _DEPARTURE_PRICES:
+        try:
+            failure = day.shortfall(day.solve(price))
+        except Unsolved as error:  # at the higher price, the network's limits may give in place of the ramps
+            raise failure or error from None
+        if failure is None:
+            return day.solutions
+    assert failure is not None
+    raise failure
 
 
 def _confirmed(periods: Sequence[Period], solutions: Sequence[Solution]) -> bool:
@@ -97,136 +79,133 @@ def _confirmed(periods: Sequence[Period], solutions: Sequence[Solution]) -> bool
     return all(confirmed)
 
 
-@dataclass(frozen=True, eq=False)
-class _Ramps:
-    """A row for each unit that runs in two consecutive periods. One that starts or stops is free to."""
-
-    period: Ints  # the later of the two
-    before: Ints  # the unit's place among the generators of all the periods, end to end
-    after: Ints
-    limit_pu: Floats
-    unit: list[str]
-
-    @classmethod
-    def of(cls, periods: Sequence[Period]) -> _Ramps:
-        rows, names, first = [], [], 0
-        for index, (earlier, later) in enumerate(pairwise(periods), 1):
-            units, hours = later.problem.grid.generators, later.start_h - earlier.start_h
-            grid = earlier.problem.grid
-            before = _names(grid.generators)
-            was_at = {before[row]: row for row in np.flatnonzero(grid.in_service(grid.generators))}
-            for row, (name, binds) in enumerate(
-                zip(_names(units), ramps_can_bind(units, hours), strict=True)
-            ):
-                if binds and name in was_at:
-                    limit_pu = units.ramp_pu_per_h[row] * hours
-                    rows.append((index, first + was_at[name], first + len(before) + row, limit_pu))
-                    names.append(name)
-            first += len(before)
-        table = np.array(rows, np.float64).reshape(-1, 4).T
-        period, before, after = table[:3].astype(np.int64)
-        return cls(period, before, after, table[3], names)
-
-    def hold(self, solutions: Sequence[Solution]) -> bool:
-        p_pu = np.concatenate([solution.dispatch.p_pu for solution in solutions])
-        return bool((np.abs(p_pu[self.after] - p_pu[self.before]) <= self.limit_pu).all())
-
-
-def _names(units: Generators) -> list[str]:
-    return [f"{element} {number}" for element, number in zip(units.element, units.id, strict=True)]
-
-
 class _Day:
-    """The rows that tie the periods together. Arrays by store are shaped (periods, stores)."""
+    """The rows that tie the periods together. Arrays are by period, and then by unit or by store."""
 
-    def __init__(self, fleet: Fleet, periods: Sequence[Period]) -> None:
-        self.fleet, self.periods, self.stores, self.step_h = fleet, periods, fleet.stores, fleet.step_h
-        self.ramps, self.grid = _Ramps.of(periods), fleet.grid
-        self.starts: Sequence[Solution] = ()
-        self.slack_price = 0.0
-        self.shape = len(periods), len(self.stores)
-        self.may_charge, self.may_discharge = np.ones((2, *self.shape))
+    def __init__(self, fleet: Fleet, periods: Sequence[Period], ramped: Bools) -> None:
+        self.fleet, self.periods, self.stores = fleet, periods, fleet.stores
+        self.solutions = [period.alone for period in periods]  # the latest
+        units, rows = fleet.grid.generators, [period.row for period in periods]
+        hours = fleet.step_h * np.diff(rows).astype(np.float64)[:, None]
+        tied = np.array(
+            [ramped[earlier + 1 : later + 1].all(axis=0) for earlier, later in pairwise(rows)], bool
+        )
+        binds = tied.reshape(-1, len(fleet)) & ramps_can_bind(units, hours)
+        self.ramp_pu = np.where(binds, units.ramp_pu_per_h * hours, np.inf)  # from each period to the next
+        self.alone_pu = self._p_pu()[:, self.stores.unit]
+        self.may_charge, self.may_discharge = np.ones((2, *self.alone_pu.shape))
+        # Upward, then downward. A store may only fail to do what the interval alone asked of it.
+        self.most_departure_pu = np.zeros((2, len(periods), len(fleet)))
+        self.most_departure_pu[..., binds.any(axis=0)] = np.inf
+        self.most_departure_pu[..., self.stores.unit] = np.clip([self.alone_pu, -self.alone_pu], 0, None)
 
-    def couple(self, part: Part, nominals: Sequence[Nominal]) -> None:
-        p, ramps = np.concatenate([nominal.network.p for nominal in nominals]), self.ramps
-        rows = self._elastic_rows(part, "ramp", ramps.limit_pu)
-        part.add(rows, p[ramps.after])
-        part.add(rows, p[ramps.before], -1.0)
-        if len(self.stores):
-            self._add_stores(part, self._of_stores([nominal.network.p for nominal in nominals]))
+    def solve(self, price: float) -> Floats:
+        """Solve the day as one problem. By how much each set-point then departs from its path."""
+        self.price = price
+        while True:
+            pairs = zip(self.periods, self.solutions, strict=True)
+            rounds = Rounds([Iterate(p.problem, p.rule, start) for p, start in pairs], self._couple, None)
+            self.solutions, blocks = rounds.run(None), rounds.coupling_blocks
+            if not self._forbid_overlap(blocks) and _confirmed(self.periods, self.solutions):
+                break
+        paid = np.zeros_like(self.most_departure_pu)
+        paid[self.most_departure_pu > 0] = blocks["departure"][1]
+        return (paid[0] - paid[1]) / price
 
-    def _of_stores(self, by_generator: Sequence[np.ndarray]) -> np.ndarray:
+    def beyond_ramps_pu(self) -> Floats:
+        return np.abs(np.diff(self._p_pu(), axis=0)) - self.ramp_pu
+
+    def _p_pu(self) -> Floats:
+        return self._by_unit([solution.dispatch.p_pu for solution in self.solutions])
+
+    def _by_unit(self, by_generator: Sequence[np.ndarray]) -> np.ndarray:
         pairs = zip(self.periods, by_generator, strict=True)
-        return np.array([self.fleet.by_unit(p.problem.grid, each)[self.stores.unit] for p, each in pairs])
+        return np.array([self.fleet.by_unit(period.problem.grid, each) for period, each in pairs])
 
-    def _elastic_rows(self, part: Part, name: str, limit: Floats) -> Ints:
-        """Rows within the limit either way, but for what is paid for."""
-        rows = part.rows(name, -limit, limit)
-        for side, sign in (("up", -1), ("down", 1)):
-            paid = part.variables(f"{name} {side}", 0.0, np.inf, np.zeros(len(limit)))
-            part.add(rows, paid, sign / self.slack_price)
-            part.add(OBJECTIVE, paid)
-        return rows
+    def _couple(self, part: Part, nominals: Sequence[Nominal]) -> None:
+        p, may_depart = self._by_unit([nominal.network.p for nominal in nominals]), self.most_departure_pu > 0
+        paid = np.zeros(may_depart.shape, np.int64)
+        paid[may_depart] = part.variables(
+            "departure", 0.0, self.price * self.most_departure_pu[may_depart], 0.0
+        )
+        discount = np.linspace(0, _EVENING_DISCOUNT, len(p))[np.nonzero(may_depart)[1]]
+        part.add(OBJECTIVE, paid[may_depart], 1 - discount)
 
-    def _add_stores(self, part: Part, p: Ints) -> None:
-        stores, power_pu = self.stores, self.grid.generators.p_max_pu[self.stores.unit]
-        start_pu = self._of_stores([solution.dispatch.p_pu for solution in self.starts])
+        def add_path(rows: Ints, period: Ints, unit: Ints, sign: float = 1.0) -> None:
+            """The set-point, less its departure."""
+            part.add(rows, p[period, unit], sign)
+            for side, direction in enumerate((-1, 1)):
+                free = may_depart[side, period, unit]
+                part.add(rows[free], paid[side, period, unit][free], sign * direction / self.price)
+
+        period, unit = np.nonzero(np.isfinite(self.ramp_pu))
+        rows = part.rows("ramp", -self.ramp_pu[period, unit], self.ramp_pu[period, unit])
+        add_path(rows, period + 1, unit)
+        add_path(rows, period, unit, -1.0)
+        each_period, each_store = np.meshgrid(np.arange(len(p)), self.stores.unit, indexing="ij")
+        add_path(self._add_stores(part), each_period, each_store)
+
+    def _add_stores(self, part: Part) -> Ints:
+        """Returns the rows `charge - discharge = 0`, to which each store's output is still to be added."""
+        stores, step_h, start_pu = self.stores, self.fleet.step_h, self._p_pu()[:, self.stores.unit]
+        power_pu, shape = self.fleet.grid.generators.p_max_pu[stores.unit], start_pu.shape
 
         def variables(name: str, lower: Floats | float, upper: Floats, start: Floats) -> Ints:
-            flat = (np.broadcast_to(values, self.shape).ravel() for values in (lower, upper, start))
-            return part.variables(name, *flat).reshape(self.shape)
+            flat = (np.broadcast_to(values, shape).ravel() for values in (lower, upper, start))
+            return part.variables(name, *flat).reshape(shape)
 
         charge = variables("charge", 0.0, self.may_charge, -start_pu / power_pu)  # shares of the power
         discharge = variables("discharge", 0.0, self.may_discharge, start_pu / power_pu)
-        output = part.rows("store output", np.zeros(p.size), 0.0).reshape(self.shape)
-        for columns, coefficient in ((p, 1.0), (charge, power_pu), (discharge, -power_pu)):
-            part.add(output, columns, coefficient)
         part.add(OBJECTIVE, [charge, discharge], _WEAR_PRICE * power_pu)
 
         # The level after each period. That after the last is fixed, and so serves as that before the first.
-        least, most = np.zeros(self.shape), np.tile(stores.energy_pu_h, (len(p), 1))
+        least, most = np.zeros(shape), np.tile(stores.energy_pu_h, (len(start_pu), 1))
         least[-1] = most[-1] = stores.midnight_pu_h
-        start_pu_h = stores.midnight_pu_h + self.step_h * stores.gain_pu(start_pu).cumsum(axis=0)
-        level = variables("level", least, most, start_pu_h)
-        balance = self._elastic_rows(part, "energy", np.zeros(p.size)).reshape(self.shape)
-        part.add(balance, level, 1 / self.step_h)
-        part.add(balance, np.roll(level, 1, axis=0), -1 / self.step_h)
+        level = variables("level", least, most, stores.levels_pu_h(start_pu, step_h))
+        balance = part.rows("stored energy", np.zeros(level.size), 0.0).reshape(shape)
+        part.add(balance, level, 1 / step_h)
+        part.add(balance, np.roll(level, 1, axis=0), -1 / step_h)
         part.add(balance, charge, -power_pu * stores.charge_efficiency)
         part.add(balance, discharge, power_pu / stores.discharge_efficiency)
 
-    def forbid_overlap(self, blocks: Memory) -> bool:
-        """Where a store charged and discharged at once, leave it the larger. Whether any did.
+        output = part.rows("store output", np.zeros(level.size), 0.0).reshape(shape)
+        part.add(output, charge, power_pu)
+        part.add(output, discharge, -power_pu)
+        return output
+
+    def _forbid_overlap(self, blocks: Memory) -> bool:
+        """Where a store charged and discharged at once, leave it one of the two. Whether any did.
 
         That wastes energy, which pays where the price is negative, and no real store can do it.
         """
-        if not len(self.stores):
-            return False
-        charge, discharge = (blocks[name][1].reshape(self.shape) for name in ("charge", "discharge"))
-        lossy = self.stores.charge_efficiency * self.stores.discharge_efficiency < 1
-        both = lossy & (np.minimum(charge, discharge) > _OVERLAP)
-        self.may_charge[both & (charge < discharge)] = 0.0
-        self.may_discharge[both & (charge >= discharge)] = 0.0
+        charge, discharge = (blocks[name][1].reshape(self.alone_pu.shape) for name in ("charge", "discharge"))
+        both = self.stores.lossy & (np.minimum(charge, discharge) > _OVERLAP)
+        charges = np.where(self.alone_pu == 0, charge >= discharge, self.alone_pu < 0)
+        self.may_charge[both & ~charges] = self.may_discharge[both & charges] = 0.0
         return bool(both.any())
 
-    def short_periods(self, blocks: Memory) -> list[int]:
-        """Those on either side of a ramp that was exceeded."""
-        short = self.ramps.period[
-            (blocks["ramp up"][1] + blocks["ramp down"][1]) / self.slack_price > _GIVES_PU
-        ]
-        return np.union1d(short - 1, short).tolist()
+    def shortfall(self, departure_pu: Floats) -> NoSchedule | None:
+        """What the periods with a departure would need, the largest first."""
+        departs, reasons = np.abs(departure_pu) > ROUNDING_PU, {}
+        for period in np.flatnonzero(departs.any(axis=1)).tolist():
+            units = np.argsort(-np.abs(departure_pu[period]))[: departs[period].sum()]
+            needs = listing((self._need(period, unit, departure_pu) for unit in units), most=_NAMED)
+            reason = f"no schedule was found that includes this interval; the nearest needs {needs}"
+            reasons[self.periods[period].row] = reason
+        short = np.flatnonzero((self.beyond_ramps_pu() > ROUNDING_PU).any(axis=1))
+        strained = {*reasons, *(self.periods[period].row for period in (*short, *(short + 1)))}
+        return NoSchedule(reasons, strained) if reasons else None
 
-    def shortfalls(self, blocks: Memory) -> list[str]:
-        """What the program paid to exceed, largest first."""
-        base_mva, found = self.grid.base_mva, []
-        for side in ("up", "down"):
-            slack_pu = blocks[f"ramp {side}"][1] / self.slack_price
-            for row in np.flatnonzero(slack_pu > _GIVES_PU):
-                what = f"{self.ramps.unit[row]} to ramp {side} {slack_pu[row] * base_mva:.4g} MW more"
-                found.append((slack_pu[row], f"{what} into {self.periods[self.ramps.period[row]].name}"))
-        for side, what in (("up", "energy in"), ("down", "room in")) if len(self.stores) else ():
-            slack_pu = blocks[f"energy {side}"][1].reshape(self.shape).sum(axis=0) / self.slack_price
-            for name, lack_pu in zip(self.grid.generators.name[self.stores.unit], slack_pu, strict=True):
-                if lack_pu > _GIVES_PU:
-                    lack_mwh = lack_pu * base_mva * self.step_h
-                    found.append((lack_pu, f"{lack_mwh:.4g} MWh more {what} storage {str(name)!r}"))
-        return [text for _, text in sorted(found, reverse=True)]
+    def _need(self, period: int, unit: int, departure_pu: Floats) -> str:
+        """More energy or room in a store; or else more of a unit's ramp, where it is next exceeded."""
+        grid, stores = self.fleet.grid, self.stores
+        if unit in stores.unit:
+            gain_pu = stores.gain_pu(departure_pu[period, stores.unit])[stores.unit == unit].item()
+            amount = f"{abs(gain_pu) * self.fleet.step_h * grid.base_mva:.4g} MWh"
+            what = "room" if gain_pu > 0 else "energy"
+            return f"{amount} more {what} in storage {str(grid.generators.name[unit])!r}"
+        beyond_pu = self.beyond_ramps_pu()[:, unit]
+        step = min(range(len(beyond_pu)), key=lambda k: (beyond_pu[k] <= ROUNDING_PU, abs(k + 0.5 - period)))
+        side = "up" if np.diff(self._p_pu()[:, unit])[step] > 0 else "down"
+        more = f"{beyond_pu[step] * grid.base_mva:.4g} MW more"
+        return f"{self.fleet.name(unit)} to ramp {side} {more} into {self.periods[step + 1].name}"

@@ -1,7 +1,7 @@
 """Schedule one day from what was known at the midnight before: commit the units, dispatch, and certify.
 
 Read `plan` for what all the days of a study share, `dispatching` for the dispatch of given units, and
-`committing` for how they are chosen.
+`committing` for how they are chosen. `reasons` says which rule leaves an interval with no dispatch.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,11 +14,13 @@ import pandas as pd
 from peco_opf.arrays import Bools, Floats
 from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.day.fleet import InitialState
+from peco_opf.opf.day.schedule import NoSchedule
 from peco_opf.opf.powerflow.certificate import Certificate
-from peco_opf.opf.problem import Unsolved
+from peco_opf.opf.problem import Progress, Unsolved
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.day.committing import commit
-from peco_opf.workflows.day.dispatching import Day, Dispatcher, cost_of
+from peco_opf.workflows.day.dispatching import Day, Dispatcher, cost_of, failures
+from peco_opf.workflows.day.reasons import explained
 from peco_opf.workflows.run import certify
 
 
@@ -48,19 +50,30 @@ class Schedule:
     facts: Mapping[str, float]  # of the commitment, if there is one
 
 
-def schedule_day(day: Day, method: Entry, initial: InitialState | None, tick: Callable[[], None]) -> Schedule:
-    """`tick` is called for each interval that is solved. One with no dispatch is left with its reason."""
+def schedule_day(
+    day: Day, method: Entry, initial: InitialState | None, tick: Callable[[], None], stage: Progress
+) -> Schedule:
+    """An interval with no dispatch is left with its reason.
+
+    `tick` is called for each interval that is solved. Nobody knows how many solves a commitment will take, so
+    it names each `stage` instead.
+    """
     fleet, dispatcher = day.plan.fleet, Dispatcher(day, method, initial)
     if day.plan.study.commitment:
-        commitment, facts = commit(dispatcher, tick)
-        attempts, plain = dispatcher.dispatch(commitment), {}
+        found = commit(dispatcher, stage)
+        stage("the final dispatch")
+        commitment, facts, plain = found.commitment, found.facts, {}
+        attempts = dispatcher.dispatch(commitment)
+        for row, failure in failures(attempts).items():
+            if not (isinstance(failure, NoSchedule) or dispatcher.holds(commitment, row)):
+                attempts[row] = explained(dispatcher, commitment.on, row, failure)
     else:
         commitment, facts, plain = day.all_on, {}, day.plain
         attempts = plain if day.plan.is_plain(method) else dispatcher.dispatch(commitment, tick)
     intervals, p_pu = [], np.full(commitment.on.shape, np.nan)
     for row, time in enumerate(day.times):
-        if row in dispatcher.unsolved:
-            intervals.append(Scheduled(time, None, dispatcher.unsolved[row], None))
+        if row in day.unposed:
+            intervals.append(Scheduled(time, None, day.unposed[row], None))
             continue
         interval = dispatcher.interval(commitment, row)
         dispatch = _certified(interval, method, attempts[row])
@@ -68,9 +81,8 @@ def schedule_day(day: Day, method: Entry, initial: InitialState | None, tick: Ca
             p_pu[row] = fleet.by_unit(interval.problem.grid, dispatch.outcome.solution.dispatch.p_pu)
         intervals.append(Scheduled(time, interval, dispatch, cost_of(plain.get(row, interval.deterministic))))
     start_cost = fleet.starts(commitment.on, initial) @ fleet.start_cost
-    return Schedule(
-        intervals, commitment.on, p_pu, start_cost, fleet.after(commitment.on, p_pu[-1], initial), facts
-    )
+    final = dispatcher.ramps.final(commitment.on, p_pu)
+    return Schedule(intervals, commitment.on, p_pu, start_cost, final, facts)
 
 
 def _certified(interval: Interval, method: Entry, attempt: Outcome | Unsolved) -> Certified | Unsolved:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
 
 import numpy as np
 
-from peco_opf.arrays import Floats
+from peco_opf.arrays import Bools, Floats
 from peco_opf.opf.day.commitment import Commitment, Committer
-from peco_opf.opf.day.repair import repair_weights
-from peco_opf.opf.problem import Shortfall, Unsolved
+from peco_opf.opf.day.fleet import Fleet
+from peco_opf.opf.problem import Progress
 from peco_opf.workflows.day.dispatching import Attempts, Dispatcher, cost_of, failures
 from peco_opf.workflows.run import demands_of
 
@@ -17,72 +19,96 @@ _REPAIRS = 12  # each starts or stops at least one unit in each interval that fa
 _TRIMS = 6  # additions that are tried without, the dearest first
 
 
-def commit(dispatcher: Dispatcher, tick: Callable[[], None]) -> tuple[Commitment, dict[str, float]]:
-    """The commitment, and how it was found. `tick` is called once for each interval."""
-    day, terms = dispatcher.day, dispatcher.plan.study.commitment
-    assert terms is not None
-    posed = {row: (each.problem, demands_of(each, dispatcher.method)) for row, each in day.posed.items()}
-    committer = Committer(dispatcher.fleet, [posed.get(k) for k in range(len(day.times))], dispatcher.initial)
-    try:
-        first = commitment = committer.commit(terms.gap)
-    except Unsolved as error:  # every unit stays as it was
-        dispatcher.unsolved |= dict.fromkeys(day.posed, error)
-        on = dispatcher.initial.on | ~dispatcher.fleet.committable if dispatcher.initial else True
-        return day.all_on._replace(on=day.available & on), {}
-    attempts, repairs = dispatcher.dispatch(commitment, tick, hasty=True), 0
-    while repairs < _REPAIRS:
-        weights = {row: _weights(dispatcher, commitment, row, why) for row, why in failures(attempts).items()}
-        weights = {row: weight for row, weight in weights.items() if weight.any()}
-        repaired = committer.repair(commitment.on, weights, terms.gap) if weights else None
-        if repaired is None or np.array_equal(repaired.on, commitment.on):
-            break
-        commitment, attempts, repairs = repaired, dispatcher.dispatch(repaired, hasty=True), repairs + 1
-    commitment = _trim(dispatcher, committer, first, commitment, attempts)
-    added = int((commitment.on & ~first.on).sum())
-    return commitment, {
-        "milp_cost": first.cost,
-        "milp_bound": first.bound,
-        "repairs": repairs,
-        "added": added,
-    }
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A commitment with its AC dispatch, and how it was found."""
+
+    commitment: Commitment
+    attempts: Attempts
+    first: Commitment  # the MILP's own
+    repairs: int = 0
+
+    @property
+    def added(self) -> Bools:
+        return self.commitment.on & ~self.first.on
+
+    @property
+    def facts(self) -> dict[str, float]:
+        milp = {"milp_cost": self.first.cost, "milp_bound": self.first.bound}
+        return milp | {"repairs": self.repairs, "added": int(self.added.sum())}
 
 
-def _weights(dispatcher: Dispatcher, commitment: Commitment, row: int, failure: Unsolved) -> Floats:
-    fleet, grid = dispatcher.fleet, dispatcher.day.posed[row].problem.grid
-    rows, shortfall = fleet.rows_of(grid), failure if isinstance(failure, Shortfall) else None
-    may_change = (fleet.committable & dispatcher.day.available[row])[rows]
-    return fleet.by_unit(
-        grid, repair_weights(grid.generators, shortfall, commitment.on[row, rows], may_change)
-    )
+def commit(dispatcher: Dispatcher, progress: Progress) -> Trial:
+    """The best commitment that is found."""
+    fleet = dispatcher.fleet
+    found = _Search(dispatcher, fleet, progress).run()
+    if failures(found.attempts) and len(fleet.stores):
+        # The MILP may have counted on the stores for a little more than they can do on the AC network.
+        empty = np.zeros(len(fleet.stores))
+        idle = replace(fleet, stores=replace(fleet.stores, energy_pu_h=empty, midnight_pu_h=empty))
+        found = min(found, _Search(dispatcher, idle, progress).run(), key=partial(_rank, dispatcher))
+    return found
 
 
-def _rank(dispatcher: Dispatcher, commitment: Commitment, attempts: Attempts) -> tuple[int, float]:
+class _Search:
+    def __init__(self, dispatcher: Dispatcher, fleet: Fleet, progress: Progress) -> None:
+        day, terms = dispatcher.day, dispatcher.plan.study.commitment
+        assert terms is not None
+        self.dispatcher, self.gap, self.progress = dispatcher, terms.gap, progress
+        posed = {row: (each.problem, demands_of(each, dispatcher.method)) for row, each in day.posed.items()}
+        self.milp = Committer(fleet, [posed.get(row) for row in range(len(day.times))], dispatcher.initial)
+
+    def run(self) -> Trial:
+        self.progress("solving the MILP")
+        first = self.milp.commit(self.gap)
+        trial = Trial(first, self._dispatch(first, "the MILP's units"), first)
+        for repairs in range(1, _REPAIRS + 1):
+            on, weights = trial.commitment.on, self._weights(trial.commitment, trial.attempts)
+            repaired = self.milp.repair(on, weights, self.gap) if weights else None
+            if repaired is None or np.array_equal(repaired.on, on):
+                break
+            trial = Trial(repaired, self._dispatch(repaired, f"repair {repairs}"), first, repairs)
+        return self._trimmed(trial)
+
+    def _dispatch(self, commitment: Commitment, stage: str) -> Attempts:
+        """The day is solved as a whole only once no single interval calls for a repair."""
+        done, size = count(1), len(commitment.on)
+        alone = self.dispatcher.one_by_one(
+            commitment, lambda: self.progress(f"{stage}, interval {next(done)} of {size}"), hasty=True
+        )
+        if self._weights(commitment, alone):
+            return alone
+        self.progress(f"{stage}, the day as a whole")
+        return self.dispatcher.together(commitment, alone, hasty=True)
+
+    def _weights(self, commitment: Commitment, attempts: Attempts) -> dict[int, Floats]:
+        """For each interval that has failed, and that a start or a stop could help."""
+        weights_of = partial(self.dispatcher.repair_weights, commitment.on)
+        return {
+            row: weight for row, why in failures(attempts).items() if (weight := weights_of(row, why)).any()
+        }
+
+    def _trimmed(self, best: Trial) -> Trial:
+        """Try without each run of a unit that the repairs added: a later repair may have made it needless."""
+        dispatcher, grid = self.dispatcher, self.dispatcher.fleet.grid
+        least_per_h = grid.p_cost.per_generator(grid.generators.p_min_pu.clip(0))
+        units, edges = np.nonzero(np.diff(best.added, axis=0, prepend=False, append=False).T)
+        runs = [(unit, range(*ends)) for unit, *ends in zip(units[::2], edges[::2], edges[1::2], strict=True)]
+        for unit, rows in sorted(runs, key=lambda run: -least_per_h[run[0]] * len(run[1]))[:_TRIMS]:
+            self.progress(stage := f"trying without {dispatcher.fleet.name(unit)}")
+            on = best.commitment.on.copy()
+            on[rows, unit] = False
+            trimmed = self.milp.fixed_at(on, self.gap)
+            solved = [row for row in rows if row in best.attempts and row not in failures(best.attempts)]
+            if trimmed and all(dispatcher.holds(trimmed, row) for row in solved):
+                trial = replace(best, commitment=trimmed, attempts=self._dispatch(trimmed, stage))
+                best = min(best, trial, key=partial(_rank, dispatcher))
+        return best
+
+
+def _rank(dispatcher: Dispatcher, trial: Trial) -> tuple[int, float]:
     """Less is better: the intervals that fail, and then what the others cost, with the starts."""
     fleet = dispatcher.fleet
-    start_cost = (fleet.starts(commitment.on, dispatcher.initial) @ fleet.start_cost).sum()
-    cost_per_h = sum(cost_of(each) or 0.0 for each in attempts.values())
-    return len(failures(attempts)), cost_per_h * fleet.step_h + start_cost
-
-
-def _trim(
-    dispatcher: Dispatcher,
-    committer: Committer,
-    first: Commitment,
-    commitment: Commitment,
-    attempts: Attempts,
-) -> Commitment:
-    """Try without each run of a unit that the repairs added: a later repair may have made it needless."""
-    grid = dispatcher.fleet.grid
-    least_per_h = grid.p_cost.per_generator(grid.generators.p_min_pu.clip(0))
-    units, edges = np.nonzero(np.diff(commitment.on & ~first.on, axis=0, prepend=False, append=False).T)
-    runs = [(unit, range(*ends)) for unit, *ends in zip(units[::2], edges[::2], edges[1::2], strict=True)]
-    for unit, rows in sorted(runs, key=lambda run: -least_per_h[run[0]] * len(run[1]))[:_TRIMS]:
-        on = commitment.on.copy()
-        on[rows, unit] = False
-        trimmed = committer.fixed_at(on)
-        solved = [row for row in rows if row in attempts and row not in failures(attempts)]
-        if trimmed and all(dispatcher.holds(trimmed, row) for row in solved):
-            tried = dispatcher.dispatch(trimmed, hasty=True)
-            if _rank(dispatcher, trimmed, tried) < _rank(dispatcher, commitment, attempts):
-                commitment, attempts = trimmed, tried
-    return commitment
+    start_cost = (fleet.starts(trial.commitment.on, dispatcher.initial) @ fleet.start_cost).sum()
+    cost_per_h = sum(cost_of(each) or 0.0 for each in trial.attempts.values())
+    return len(failures(trial.attempts)), cost_per_h * fleet.step_h + start_cost

@@ -8,14 +8,16 @@ from datetime import date
 
 import numpy as np
 
+from peco_opf.arrays import Bools, Floats
 from peco_opf.errors import InputError
 from peco_opf.history import format_time
 from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.day.commitment import Commitment
 from peco_opf.opf.day.fleet import InitialState
-from peco_opf.opf.day.repair import elastic_opf
-from peco_opf.opf.day.schedule import Period, solve_day
-from peco_opf.opf.problem import Solution, Unsolved
+from peco_opf.opf.day.ramps import Ramps
+from peco_opf.opf.day.repair import elastic_opf, repair_weights
+from peco_opf.opf.day.schedule import NoSchedule, Period, solve_day
+from peco_opf.opf.problem import Shortfall, Solution, Unsolved
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.day.plan import Plan
 from peco_opf.workflows.run import solve_method
@@ -39,6 +41,7 @@ class Day:
         self.posed: dict[int, Interval] = {}
         self.unposed: dict[int, Unsolved] = {}
         self.available = np.ones((len(self.times), len(fleet)), bool)
+        self.p_max_pu = np.tile(fleet.grid.generators.p_max_pu, (len(self.times), 1))
         for row, time in enumerate(self.times):
             try:
                 self.posed[row] = plan.pose(time)
@@ -47,6 +50,7 @@ class Day:
             else:
                 grid = self.posed[row].problem.grid
                 self.available[row] = fleet.by_unit(grid, grid.in_service(grid.generators))
+                self.p_max_pu[row] = fleet.by_unit(grid, grid.generators.p_max_pu)
         self.opfs: dict[object, Interval] = {}
         self.all_on = Commitment(self.available, np.zeros((len(self.times), len(fleet.stores))))
         # Without commitment, every method's premium is over this day, which ignores uncertainty.
@@ -67,69 +71,96 @@ class Dispatcher:
 
     def __post_init__(self) -> None:
         self.plan, self.fleet = self.day.plan, self.day.plan.fleet
-        self.unsolved = dict(self.day.unposed)
+        self.ramps = Ramps(self.fleet, self.day.available, self.day.p_max_pu, self.initial)
         self._alone: dict[object, tuple[Interval, Attempt]] = {}
         self._whole_days: dict[bytes, Attempts] = {}
 
-    def dispatch(
+    def dispatch(self, commitment: Commitment, tick: Callable[[], None] = lambda: None) -> Attempts:
+        return self.together(commitment, self.one_by_one(commitment, tick))
+
+    def one_by_one(
         self, commitment: Commitment, tick: Callable[[], None] = lambda: None, hasty: bool = False
     ) -> Attempts:
-        """Each interval alone, from the one before; then all together, if ramps or stores tie them."""
+        """Each interval by itself, starting from the solution before it."""
         attempts: Attempts = {}
-        previous = None
-        for row in range(len(self.day.times)):
+        previous, range_pu = None, self._range_pu(commitment)
+        for row, on in enumerate(commitment.on):
             if row in self.day.posed:
-                interval, attempts[row] = self._solve_alone(commitment, row, hasty, previous)
+                interval, attempts[row] = self.solve_alone(row, on, range_pu[:, row], hasty, previous)
                 previous = (interval, attempt) if isinstance(attempt := attempts[row], Outcome) else previous
             tick()
-        if not self.plan.coupled or (hasty and failures(attempts)):
-            return attempts
+        return attempts
+
+    def together(self, commitment: Commitment, alone: Attempts, hasty: bool = False) -> Attempts:
+        """The intervals as one problem, if ramps or stores tie them."""
+        if not self.plan.coupled:
+            return alone
         key = commitment.on.tobytes() + commitment.storage_pu.tobytes()
         if key not in self._whole_days or failures(self._whole_days[key]):
-            self._whole_days[key] = self._together(commitment, attempts, hasty)
+            self._whole_days[key] = self._solve_together(commitment.on, alone, hasty)
         return self._whole_days[key]
 
     def holds(self, commitment: Commitment, row: int) -> bool:
         """Whether an interval has a dispatch by itself."""
-        return isinstance(self._solve_alone(commitment, row, hasty=True)[1], Outcome)
+        return isinstance(self._as_committed(commitment, row, hasty=True)[1], Outcome)
 
     def interval(self, commitment: Commitment, row: int) -> Interval:
         """As it was solved alone, with its plain OPF."""
-        return self._solve_alone(commitment, row, hasty=True)[0]
+        return self._as_committed(commitment, row, hasty=False)[0]
 
-    def _narrowed(self, commitment: Commitment, row: int, free_stores: bool = False) -> Interval:
-        """The interval with its units off, and its set-points within what the rest of the day allows."""
-        fleet, interval = self.fleet, self.day.posed[row]
-        rows = fleet.rows_of(interval.problem.grid)
-        if (off := (self.day.available & ~commitment.on)[row, rows]).any():
-            interval = interval.with_units_off(off)
-        range_pu = fleet.set_points_pu(commitment.on, self.day.available, self.initial)[row]
-        if not free_stores:
-            range_pu[:, fleet.stores.unit] = commitment.storage_pu[row]
-        if np.isinf(range_pu).all():
-            return interval
-        (low_pu, high_pu), units = range_pu[:, rows], interval.problem.grid.generators
-        # What is available comes before any ramp.
-        range_pu = np.array([np.minimum(low_pu, units.p_max_pu), np.maximum(high_pu, units.p_min_pu)])
-        return replace(interval, problem=replace(interval.problem, set_point_pu=range_pu))
+    def repair_weights(self, on: Bools, row: int, failure: Unsolved) -> Floats:
+        """By unit: how much a start or a stop would do for an interval that has failed."""
+        fleet, grid = self.fleet, self.day.posed[row].problem.grid
+        units, shortfall = fleet.rows_of(grid), failure if isinstance(failure, Shortfall) else None
+        may_change = (fleet.committable & self.day.available[row])[units]
+        return fleet.by_unit(grid, repair_weights(grid.generators, shortfall, on[row, units], may_change))
 
-    def _solve_alone(
-        self, commitment: Commitment, row: int, hasty: bool, previous: tuple[Interval, Outcome] | None = None
+    def solve_alone(
+        self,
+        row: int,
+        on: Bools,
+        range_pu: Floats | None,
+        hasty: bool,
+        previous: tuple[Interval, Outcome] | None = None,
     ) -> tuple[Interval, Attempt]:
-        interval = self._narrowed(commitment, row)
+        """The `narrowed` interval with its plain OPF, and the method's dispatch of it."""
+        interval = self.narrowed(row, on, range_pu)
         units, range_pu = interval.problem.grid.generators, interval.problem.set_point_pu
-        ends = None if range_pu is None else range_pu.clip(units.p_min_pu, units.p_max_pu).tobytes()
-        key = row, commitment.on[row].tobytes(), ends
-        known = self._alone.get(key)
-        if not known or (isinstance(known[1], Unsolved) and known[0].problem.hasty and not hasty):
+        own_pu = np.array([units.p_min_pu, units.p_max_pu])
+        key = row, on.tobytes(), (own_pu if range_pu is None else range_pu.clip(*own_pu)).tobytes()
+        if (other := self._alone.get((key, not hasty))) and isinstance(other[1], Outcome):
+            return other
+        if (key, hasty) not in self._alone:
             opf, start = (
                 (previous[0].task().deterministic, previous[1].solution) if previous else (None, None)
             )
             if (key, hasty) not in self.day.opfs:
                 self.day.opfs[key, hasty] = _hasty_opf(interval) if hasty else interval.with_opf(opf)
             interval = self.day.opfs[key, hasty]
-            self._alone[key] = interval, self._attempt(interval, None if hasty else start)
-        return self._alone[key]
+            self._alone[key, hasty] = interval, self._attempt(interval, None if hasty else start)
+        return self._alone[key, hasty]
+
+    def _as_committed(self, commitment: Commitment, row: int, hasty: bool) -> tuple[Interval, Attempt]:
+        return self.solve_alone(row, commitment.on[row], self._range_pu(commitment)[:, row], hasty)
+
+    def _range_pu(self, commitment: Commitment) -> Floats:
+        """The set-points that the ramps leave, with each store at its planned output."""
+        range_pu = self.ramps.range_pu(commitment.on)
+        range_pu[..., self.fleet.stores.unit] = commitment.storage_pu
+        return range_pu
+
+    def narrowed(self, row: int, on: Bools, range_pu: Floats | None = None) -> Interval:
+        """An interval with only these units on, and with its set-points in this range."""
+        interval = self.day.posed[row]
+        rows = self.fleet.rows_of(interval.problem.grid)
+        if (off := (self.day.available[row] & ~on)[rows]).any():
+            interval = interval.with_units_off(off)
+        if range_pu is None or np.isinf(range_pu).all():
+            return interval
+        (low_pu, high_pu), units = range_pu[:, rows], interval.problem.grid.generators
+        low_pu = np.minimum(low_pu, units.p_max_pu)  # against rounding, which could leave no range at all
+        range_pu = np.array([low_pu, np.max([high_pu, low_pu, units.p_min_pu], axis=0)])
+        return replace(interval, problem=replace(interval.problem, set_point_pu=range_pu))
 
     def _attempt(self, interval: Interval, previous: Solution | None = None) -> Attempt:
         try:
@@ -139,25 +170,28 @@ class Dispatcher:
         except InputError as error:  # these points do not suit the method
             return Unsolved("failed", str(error))
 
-    def _together(self, commitment: Commitment, alone: Attempts, hasty: bool) -> Attempts:
-        """An interval that needs the stores joins the day, unless the day then has no schedule."""
-        intervals = {row: self._narrowed(commitment, row, free_stores=True) for row in alone}
-        unsolved = failures(alone) if len(self.fleet.stores) else {}
-        attempts = alone | {row: self._attempt(intervals[row].with_opf()) for row in unsolved}
+    def _solve_together(self, on: Bools, alone: Attempts, hasty: bool) -> Attempts:
+        """An interval that needs the stores joins the day, and one that the day cannot serve leaves it."""
+        fleet, range_pu = self.fleet, self.ramps.range_pu(on)
+        intervals = {row: self.narrowed(row, on[row], range_pu[:, row]) for row in alone}
+        retried = failures(alone) if len(fleet.stores) else {}
+        attempts = alone | {row: self._attempt(intervals[row].with_opf()) for row in retried}
         while solved := {row: each for row, each in attempts.items() if isinstance(each, Outcome)}:
-            names = {row: format_time(self.day.times[row]) for row in solved}
             periods = [
-                Period(names[row], row * self.fleet.step_h, intervals[row].problem, each.rule, each.solution)
+                Period(
+                    format_time(self.day.times[row]), row, intervals[row].problem, each.rule, each.solution
+                )
                 for row, each in solved.items()
             ]
             try:
-                solutions = zip(solved, solve_day(self.fleet, periods), strict=True)
+                solutions = zip(solved, solve_day(fleet, periods, self.ramps.apply(on)), strict=True)
                 return attempts | {row: replace(solved[row], solution=each) for row, each in solutions}
+            except NoSchedule as error:
+                if hasty:  # a unit more at either end of a ramp may mend it
+                    return attempts | dict.fromkeys(error.strained, error)
+                attempts |= {row: NoSchedule({row: why}, {row}) for row, why in error.reasons.items()}
             except Unsolved as error:
-                short = [list(solved)[k] for k in getattr(error, "periods", ()) if self.plan.study.commitment]
-                attempts |= dict.fromkeys(solved.keys() & unsolved or short or solved, error)
-                if hasty:
-                    break
+                attempts |= dict.fromkeys(solved.keys() & retried or solved, error)
         return attempts
 
 

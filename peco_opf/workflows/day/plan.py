@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 
 from peco_opf.errors import InputError, warn
-from peco_opf.grid import without
+from peco_opf.grid import node_of, without
+from peco_opf.grid.equipment import find
+from peco_opf.grid.model import RowKey
+from peco_opf.grid.rows import take
 from peco_opf.history import History, Outage, read_outages
 from peco_opf.methods.task import Entry
 from peco_opf.opf.day.fleet import Fleet, Stores
-from peco_opf.opf.day.schedule import ramps_can_bind, with_ramps
+from peco_opf.opf.day.ramps import ramps_can_bind, with_ramps
 from peco_opf.study.interval import Interval, prepare
 from peco_opf.study.study import Study
 from peco_opf.study.units import fleet_of
@@ -71,8 +74,27 @@ class Plan:
 
     def pose(self, time: pd.Timestamp) -> Interval:
         """With its outages, and its stores free to give or take all their power. Raises `InputError`."""
-        branches, generators = self.out_at(time, "branch"), self.out_at(time, "generator")
+        branches, generators = self.outages_at(time)
         return prepare(self.study, time, branches_out=branches, generators_out=generators, storage=True)
+
+    def outages_at(self, time: pd.Timestamp) -> tuple[list[int | str], list[int | str]]:
+        """The branches and the generators that are out. A unit that has nothing to supply is out too."""
+        branches = self.out_at(time, "branch")
+        cut_off = [f"{element} {id}" for element, id in self._cut_off(branches)]
+        return branches, [*self.out_at(time, "generator"), *cut_off]
+
+    def _cut_off(self, branches: Sequence[int | str]) -> list[RowKey]:
+        if not (branches or self.study.commitment):
+            return []
+        grid, whole = self.fleet.grid, self.fleet.grid.branches
+        out = {find(grid, each, "branch") for each in branches}
+        island = replace(
+            grid, branches=take(whole, np.array([key not in out for key in whole.key], bool))
+        ).island
+        units, used = grid.generators, (grid.nodes.load_pu != 0) | (grid.nodes.fixed_pu != 0)
+        used[units.node[units.p_min_pu < 0]] = True  # stores, DC lines and dispatchable loads
+        used[[node_of(grid, site.bus or 0) for site in self.study.sites]] = True
+        return [units.key[unit] for unit in np.flatnonzero(~np.isin(island[units.node], island[used]))]
 
     def out_at(self, time: pd.Timestamp, element: str) -> list[int | str]:
         """The branches, or the generators, that are out for any part of an interval."""

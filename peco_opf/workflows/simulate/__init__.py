@@ -2,7 +2,7 @@
 
 Read `replay` for what is done with each day, `outcome` for how its real outcomes are met, and `record` for
 what is kept. `ledger` has the tables' columns, `folder` their files (known again by `fingerprint`), and
-`result` the summary.
+`result` the summary. `rules` checks the finished days against their ramps, minimum times and stores.
 """
 
 import os
@@ -15,9 +15,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from peco_opf.errors import InputWarning
+from peco_opf.errors import InputWarning, listing, warn
 from peco_opf.grid import without
 from peco_opf.methods import MethodSource, by_name, holding
+from peco_opf.opf.problem import Progress
 from peco_opf.report.network import NetworkView
 from peco_opf.study.calibration import calibrate
 from peco_opf.study.days import days_between
@@ -30,7 +31,8 @@ from peco_opf.workflows.simulate.fingerprint import fingerprint
 from peco_opf.workflows.simulate.folder import DETAILS, Folder
 from peco_opf.workflows.simulate.ledger import SHARED
 from peco_opf.workflows.simulate.replay import Job, replay_day, solves_in
-from peco_opf.workflows.simulate.result import SimulateResult, summarise
+from peco_opf.workflows.simulate.result import SimulateResult, broken_sentence, summarise
+from peco_opf.workflows.simulate.rules import broken_rules
 
 _DAY = timedelta(days=1)
 
@@ -46,6 +48,7 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    stage: Progress | None = None,
 ) -> SimulateResult:
     """Dispatch each day from what was known the day before, and meet its real outcomes by AC power flow.
 
@@ -58,7 +61,8 @@ def simulate(
         model: the `model` of what `train` returned, or its file, which predicts R-bar for each interval.
         workers: processes of a local Dask cluster; by default one for each core. With 1, none is started.
         scheduler: the address of a running Dask cluster, in place of a local one.
-        progress: called with (dispatches done, dispatches to do).
+        progress: called with (dispatches done, dispatches to do). A committed day's count once it is settled.
+        stage: called with what a commitment is busy with, if it runs on this process.
     """
     check_workers(workers, scheduler)
     began, days, folder = time.perf_counter(), days_between(first_day, last_day), Folder(Path(out))
@@ -68,10 +72,11 @@ def simulate(
         folder.claim(fingerprint(plan))
         left = [day for day in days if not folder.has(day)]
         calibrate(plan.study, left)
-        _replay(plan, left, folder, workers, scheduler, progress)
-    for table in DETAILS:
-        folder.join(table, days)
-    result = _result(plan, days, folder, time.perf_counter() - began)
+        _replay(plan, left, folder, workers, scheduler, progress, stage or (lambda _: None))
+        for table in DETAILS:
+            folder.join(table, days)
+        result = _result(plan, days, folder, time.perf_counter() - began)
+    _warn_of(result)
     result.write(folder.path)
     return result
 
@@ -83,11 +88,12 @@ def _replay(
     workers: int | None,
     scheduler: str | None,
     progress: Callable[[int, int], None] | None,
+    stage: Progress,
 ) -> None:
     size = {day: solves_in(plan, day) for day in days}
     done, total = 0, sum(size.values())
 
-    def advance(count: int = 1) -> None:
+    def advance(count: int) -> None:
         nonlocal done
         done += count
         if progress:
@@ -105,7 +111,22 @@ def _replay(
 
     advance(0)
     ready = [job_of(day) for day in days if not (plan.follows_on(day) and day - _DAY in size)]
-    run_jobs(partial(replay_day, plan), ready, keep, workers, scheduler, tick=advance)
+    run_jobs(partial(replay_day, plan), ready, keep, workers, scheduler, advance=advance, stage=stage)
+
+
+def _warn_of(result: SimulateResult) -> None:
+    if not result.broken.empty:
+        warn(broken_sentence(result))
+    if len(shrunk := result.intervals.time[result.intervals.stretch < 1]):
+        days = listing(shrunk.dt.tz_convert(result.timezone).dt.date, most=3)
+        warn(
+            f"{result.folder}: an earlier version's calibration shrank the points of {days}, so they cover "
+            "less than they promise; delete those days' files in days/ to simulate them again"
+        )
+    if mixed := [
+        f"{package} {' and '.join(each)}" for package, each in result.solvers.items() if len(each) > 1
+    ]:
+        warn(f"{result.folder}: its days were solved with {listing(mixed)}, which need not agree")
 
 
 def _not_checked(
@@ -140,6 +161,11 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
         coupled=plan.coupled,
         unchecked=_not_checked(plan, days, folder, intervals),
         intervals=intervals,
+        broken=broken_rules(plan, folder, days),
+        solvers={
+            str(name): sorted(set(rows.version))
+            for name, rows in folder.read("solvers", days).groupby("package")
+        },
         seconds={"total": total_s, "shared": seconds.pop(SHARED), "methods": seconds},
         folder=folder.path.absolute(),
         _network=NetworkView(plan.study.grid),

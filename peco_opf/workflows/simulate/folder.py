@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
@@ -27,6 +27,7 @@ _OUTPUTS = (
     "methods.csv",
     "commitment.csv",
     "schedules.csv",
+    "broken.csv",
     "report.html",
     *(f"{t}.parquet" for t in DETAILS),
 )
@@ -72,7 +73,7 @@ class Folder:
         try:
             with ZipFile(self._file(day)) as archive:
                 missing = set(SCHEMAS) - {name.removesuffix(".parquet") for name in archive.namelist()}
-                if archive.testzip() is None and missing in (set(), LATER_TABLES):
+                if archive.testzip() is None and missing <= LATER_TABLES:
                     return True
         except (BadZipFile, EOFError):
             pass
@@ -84,9 +85,9 @@ class Folder:
 
     def midnight(self, day: date) -> dict[str, InitialState]:
         """How each method's units ended a day."""
-        by_method = self.read("midnight", [day]).groupby("method")
+        by_method = self.read("midnight", [day]).fillna({"leeway_pu": 0.0}).groupby("method")
         return {
-            str(name): InitialState(*(rows[key].to_numpy() for key in ("on", "intervals", "p_pu")))
+            str(name): InitialState(**{key.name: rows[key.name].to_numpy() for key in fields(InitialState)})
             for name, rows in by_method
         }
 

@@ -74,15 +74,12 @@ _COLUMNS = {
         **_of(_REAL, "cost", "start_cost", "milp_cost", "milp_bound"),
         **_of(_WHOLE, "repairs", "added"),
     },
-    "midnight": {
-        "method": _TEXT,
-        "on": pa.bool_(),
-        "intervals": _REAL,
-        "p_pu": _REAL,
-    },  # by unit of the fleet
+    "solvers": _of(_TEXT, "package", "version"),
+    # A row for each unit of the fleet.
+    "midnight": {"method": _TEXT, "on": pa.bool_(), **_of(_REAL, "intervals", "p_pu", "leeway_pu")},
 }
 SCHEMAS = {table: pa.schema(columns) for table, columns in _COLUMNS.items()}
-LATER_TABLES = {"commitment", "schedules", "midnight"}  # an earlier release's archives lack them
+LATER_TABLES = {"commitment", "schedules", "midnight", "solvers"}  # an earlier release's archives lack them
 
 
 class Ledger:

@@ -35,7 +35,7 @@ _EXCESS = "limit", "excess", "unit"
 def record(ledger: Ledger, plan: Plan, name: str, day: Schedule, real: Sequence[RealState | None]) -> None:
     stores, base_mva = plan.fleet.stores, plan.fleet.grid.base_mva
     storage_pu, names = np.nan_to_num(day.p_pu[:, stores.unit]), plan.fleet.grid.generators.name[stores.unit]
-    energy_mwh = (stores.midnight_pu_h + plan.step_h * stores.gain_pu(storage_pu).cumsum(axis=0)) * base_mva
+    energy_mwh = stores.levels_pu_h(storage_pu, plan.step_h) * base_mva
     for k, (time, interval, dispatch, deterministic_cost) in enumerate(day.intervals):
         actual_mw = plan.history.actual_at(time)
         tables: Tables = {}

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
+from functools import partial
+from importlib.metadata import version
 from time import perf_counter
 from typing import NamedTuple
 
 from peco_opf.opf.day.fleet import InitialState
+from peco_opf.opf.problem import Progress
 from peco_opf.workflows.day import Certified, Scheduled, schedule_day
 from peco_opf.workflows.day.dispatching import Day
 from peco_opf.workflows.day.plan import Plan
@@ -22,17 +25,28 @@ class Job(NamedTuple):
         return str(self.day)
 
 
-def replay_day(plan: Plan, job: Job, tick: Callable[[], None] = lambda: None) -> bytes:
-    """The day's packed `Ledger`. `tick` is called `solves_in` times."""
+def replay_day(
+    plan: Plan, job: Job, advance: Callable[[int], None] = lambda _: None, stage: Progress = lambda _: None
+) -> bytes:
+    """The day's packed `Ledger`. The dispatches that `advance` is told of add up to `solves_in`."""
+    tick = partial(advance, 1)
     ledger, began = Ledger(), perf_counter()
     day = Day(plan, job.day, (lambda: None) if plan.study.security else tick)
     ledger.add("seconds", method=SHARED, seconds=perf_counter() - began)
+
+    def named_stage(method: str, text: str) -> None:
+        stage(f"{job}, {method}: {text}")
+
     for name, method in plan.methods.items():
         began = perf_counter()
-        schedule = schedule_day(day, method, job.initial.get(name), tick)
+        schedule = schedule_day(day, method, job.initial.get(name), tick, partial(named_stage, name))
+        if plan.study.commitment:
+            advance(len(day.times))
         real = [_real_state(plan, each) for each in schedule.intervals]
         record(ledger, plan, name, schedule, real)
         ledger.add("seconds", method=name, seconds=perf_counter() - began)
+    for package in ("casadi", "highspy") if plan.study.commitment else ("casadi",):  # CasADi brings Ipopt
+        ledger.add("solvers", package=package, version=version(package))
     return ledger.pack()
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 import pyarrow.parquet as pq
 
-from peco_opf.errors import InputError, suggestion
+from peco_opf.errors import InputError, listing, suggestion
 from peco_opf.grid.model import RowKey
+from peco_opf.history import format_time
 from peco_opf.report.network import NetworkView
 from peco_opf.report.page import Tile, amount, percent, render_page
 from peco_opf.report.simulation import simulation_sections
@@ -37,6 +38,8 @@ class SimulateResult(Result):
     unchecked: tuple[str, ...] = field(default=(), repr=False)  # what the verdict does not cover
     methods: pd.DataFrame = table()
     schedules: pd.DataFrame = table()  # with commitment, a row per day and method
+    broken: pd.DataFrame = table()  # a row for each ramp, start, minimum time or store that is exceeded
+    solvers: Mapping[str, list[str]] = field(default_factory=dict, repr=False)  # each package's versions
     intervals: pd.DataFrame = table(in_json=False)
     commitment: pd.DataFrame = table(in_json=False)  # a row per interval, method and committable unit
     fuel: Mapping[RowKey, str] = field(default_factory=dict, repr=False, metadata={"in_json": False})
@@ -67,6 +70,7 @@ class SimulateResult(Result):
             intervals=self._network.for_people(self.intervals),
             compared=solved_by_all(self.intervals),
             unsolved=self.unsolved,
+            broken=self.broken,
             violations=self._network.for_people(self.read("violations")),
             output_mw=Folder(self.folder).output_mw(lead.method, self.fuel),
             commitment=self.commitment,
@@ -85,7 +89,7 @@ class SimulateResult(Result):
             sentence,
             simulation_sections(simulation),
             tiles,
-            (words, self.unsolved.empty),
+            (words, is_sound(self)),
             self.unchecked,
         )
 
@@ -93,6 +97,18 @@ class SimulateResult(Result):
 def title(result: SimulateResult) -> str:
     days = result.first_day + (f" to {result.last_day}" if result.last_day != result.first_day else "")
     return f"{result.case}, {days}"
+
+
+def is_sound(result: SimulateResult) -> bool:
+    return result.unsolved.empty and result.broken.empty
+
+
+def broken_sentence(result: SimulateResult) -> str:
+    breaches = (
+        f"{row.limit} by {row.excess:.4g} {row.unit} at {format_time(row.time)} ({row.method})"
+        for row in result.broken.itertuples()
+    )
+    return f"the schedule exceeds {listing(breaches, most=3)}"
 
 
 def verdict(result: SimulateResult) -> tuple[str, str]:
@@ -106,6 +122,9 @@ def verdict(result: SimulateResult) -> tuple[str, str]:
         sentence += (
             f" The real outcome is known for {f'{result.measured:,}' if result.measured else 'none'} of them."
         )
+    if not result.broken.empty:
+        words += f", {len(result.broken):,} broken rule{'s' * (len(result.broken) > 1)}"
+        sentence += f" Between intervals, {broken_sentence(result)}."
     if result.coupled and result.intervals.rho.count():
         sentence += f" {RHO_NOTE}"
     return words, sentence
@@ -141,7 +160,7 @@ def summarise(intervals: pd.DataFrame, step_h: float, base: str | None = None) -
             "method": method,
             "intervals": len(rows),
             "solved": int((rows.status == "optimal").sum()),
-            **_figures(common[common.method == method], step_h),
+            **_figures(common[common.method == method], rows.start_cost.sum(), step_h),
         }
         for method, rows in intervals.groupby("method", sort=False)
     ]
@@ -158,7 +177,8 @@ def summarise(intervals: pd.DataFrame, step_h: float, base: str | None = None) -
     }
 
 
-def _figures(rows: pd.DataFrame, step_h: float) -> dict[str, float | None]:
+def _figures(rows: pd.DataFrame, start_cost: float, step_h: float) -> dict[str, float | None]:
+    """Every start counts, that in an interval with no dispatch too: the later ones have the unit."""
     rows = rows.assign(whole_cost=rows.cost + rows.reserve_cost.fillna(0.0))
     priced = rows.dropna(subset="deterministic_cost")
     least = priced.deterministic_cost.sum()
@@ -167,8 +187,8 @@ def _figures(rows: pd.DataFrame, step_h: float) -> dict[str, float | None]:
         "insecure": _mean(rows.insecure),
         "cost": _mean(rows.cost),
         "reserve_cost": _mean(rows.whole_cost - rows.cost),
-        "total_cost": rows.whole_cost.sum(min_count=1) * step_h + rows.start_cost.sum(),
-        "start_cost": rows.start_cost.sum(),
+        "total_cost": rows.whole_cost.sum(min_count=1) * step_h + start_cost,
+        "start_cost": start_cost,
         "premium": (priced.whole_cost.sum() - least) / abs(least) if least else None,
         "realised_cost": _mean(rows.realised_cost),
         "curtailed_mwh": rows.actual_curtailed_mw.sum(min_count=1) * step_h,

@@ -185,7 +185,7 @@ def test_a_case_with_nothing_to_commit_says_so(tmp_path):
         load_study(write_study(tmp_path, more=COMMITTED))
 
 
-def test_a_day_with_no_commitment_is_recorded_and_the_chain_goes_on(tmp_path):
+def test_a_drop_of_availability_costs_only_the_interval_that_cannot_be_met(tmp_path):
     # Generator 1 ends the first day at 100 MW, and cannot ramp down to what is available six hours later.
     tables = series(load=[1], calm=True)
     available = pd.DataFrame({"1": 300.0}, tables["load"].index)
@@ -194,6 +194,4 @@ def test_a_day_with_no_commitment_is_recorded_and_the_chain_goes_on(tmp_path):
         tmp_path, tables=tables, day_ahead={"availability": available.reset_index(), "ramp_per_hour": 0.005}
     )
     result = simulate(study, DAY, "2021-03-22", tmp_path / "out", workers=1)
-    assert (
-        result.unsolved.time.dt.day.tolist() == [21] * 4 and "no commitment" in result.unsolved.reason.iloc[0]
-    )
+    assert result.unsolved.index.tolist() == [5] and "capacity of 120 MW" in result.unsolved.reason.item()

@@ -59,10 +59,10 @@ def test_the_cases_own_ramp_comes_before_the_studys(tmp_path):
     assert output_mw(simulate(tmp_path, ramp(1), case=case), 2) == pytest.approx([0, 14, 50, 50], abs=0.01)
 
 
-def test_an_infeasible_day_names_the_ramp_that_must_give(tmp_path):
-    rows = simulate(tmp_path, ramp(0.01)).intervals
-    assert set(rows.status) == {"infeasible"}
-    assert "to ramp up" in rows.reason[0] and f"MW more into {DAY}T12:00:00Z" in rows.reason[0]
+def test_a_step_too_steep_names_the_ramp_that_must_give(tmp_path):
+    unsolved = simulate(tmp_path, ramp(0.03)).unsolved  # 54 and 18 MW in six hours, against a step of 90
+    assert unsolved.status.tolist() == ["infeasible"] and "to ramp up" in unsolved.reason.item()
+    assert f"MW more into {DAY}T12:00:00Z" in unsolved.reason.item()
 
 
 def test_a_unit_that_returns_from_an_outage_has_no_ramp_to_make(tmp_path):
