@@ -30,11 +30,16 @@ def interruptible() -> Iterator[None]:
     """
     raised: list[BaseException] = []
 
+    def restore() -> None:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
     def noting(handler: Callable[..., Any], *arguments: Any) -> None:
         try:
             handler(*arguments)
         except BaseException as error:
             raised.append(error)
+            restore()  # now, since this exception may cut the `finally` below short
             raise
 
     numbers = signal.Signals if threading.current_thread() is threading.main_thread() else ()
@@ -44,7 +49,6 @@ def interruptible() -> Iterator[None]:
             signal.signal(number, partial(noting, handler))
         yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        restore()
         if raised:
             raise raised[0] from None
