@@ -51,7 +51,8 @@ class Formulation:
             np.arange(len(self.size)), [len(each.T) for each in clusters.cost_lines]
         )
         self._slope, self._intercept = np.hstack(clusters.cost_lines)
-        size_pu = np.maximum(self.offers.p_max_pu.max(axis=0)[self._line_cluster], 1e-6)
+        p_max_pu = fleet.grid.generators.p_max_pu[clusters.first][self._line_cluster]
+        size_pu = np.where(p_max_pu > 0, p_max_pu, np.inf)  # a condenser's costs buy no power
         running = np.abs(self._slope + self._intercept.clip(0) / size_pu)
         starting = fleet.start_cost[clusters.first][self._line_cluster] / fleet.step_h / size_pu
         # Of one pu from the dearest unit for one interval: the scale of the penalties.

@@ -81,11 +81,14 @@ class Ramps:
         least_pu, most_pu = np.stack(list(self.ranges_pu(on).values()), axis=1)
         return np.array([least_pu.max(axis=0), most_pu.min(axis=0)])
 
+    def reach_pu(self, on: Bools, p_pu: Floats) -> Floats:
+        """What the rules and the earlier set-points leave. `p_pu` is NaN where there is no dispatch."""
+        tied, (least_pu, most_pu) = self.apply(on), np.where(np.isnan(p_pu), self.range_pu(on), p_pu)
+        return np.array([-self._carried(-least_pu, tied), self._carried(most_pu, tied)])
+
     def final(self, on: Bools, p_pu: Floats) -> InitialState:
-        """What the next day begins with. `p_pu` is NaN in the intervals that have no dispatch."""
-        tied, units = self.apply(on), self.fleet.grid.generators
-        least_pu, most_pu = np.where(np.isnan(p_pu), self.range_pu(on), p_pu)
-        ends_pu = np.array([-self._carried(-least_pu, tied)[-1], self._carried(most_pu, tied)[-1]])
+        """What the next day begins with."""
+        units, ends_pu = self.fleet.grid.generators, self.reach_pu(on, p_pu)[:, -1]
         ends_pu = np.where(np.isnan(p_pu[-1]), ends_pu.clip(units.p_min_pu, units.p_max_pu), p_pu[-1])
         least_pu, most_pu = np.where(np.isfinite(ends_pu), ends_pu, np.nan)
         intervals = self.fleet.ages(on, self.initial)[-1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,9 +23,10 @@ from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Problem, Solution, Unsolved
 
 # A set-point may depart from the path that ramps and stores can follow, at a price. So the day always has a
-# solution, and the intervals with no departure are a schedule.
+# solution, and its departures show which intervals stand in the way of a schedule.
 _DEPARTURE_PRICES = TYPICAL_PRICE * np.array([1e2, 1e4])  # the second is tried before giving up
 _EVENING_DISCOUNT = 0.05  # of that price, so that a departure is not split between equally good intervals
+_LEFT_OUT = 0.25  # of a run of intervals that depart; without the farthest, the others often need not
 _WEAR_PRICE = TYPICAL_PRICE * 1e-3  # where power is free, this keeps a store from cycling for nothing
 _OVERLAP = 1e-4  # of its power: a store that both charges and discharges more than this is burning energy
 _NAMED = 3  # how many shortfalls a reason lists
@@ -42,12 +44,12 @@ class Period:
 
 
 class NoSchedule(Unsolved):
-    """Ramps or stores cannot serve some intervals. The others have a schedule, as far as ramps go."""
+    """Ramps or stores cannot serve all the intervals."""
 
     def __init__(self, reasons: dict[int, str], strained: set[int]) -> None:
         super().__init__("infeasible", next(iter(reasons.values())))
-        self.reasons = reasons  # by row
-        self.strained = strained  # those rows, and both ends of each ramp that falls short
+        self.reasons = reasons  # by row, for those to leave out first
+        self.strained = strained  # the rows that depart, and both ends of each ramp that falls short
 
 
 def solve_day(fleet: Fleet, periods: Sequence[Period], ramped: Bools) -> list[Solution]:
@@ -185,15 +187,18 @@ class _Day:
         return bool(both.any())
 
     def shortfall(self, departure_pu: Floats) -> NoSchedule | None:
-        """What the periods with a departure would need, the largest first."""
+        """What the periods with the farthest departures would need."""
         departs, reasons = np.abs(departure_pu) > ROUNDING_PU, {}
-        for period in np.flatnonzero(departs.any(axis=1)).tolist():
+        periods, distance_pu = np.flatnonzero(departs.any(axis=1)), np.abs(departure_pu).sum(axis=1)
+        runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
+        farthest = (run[np.argsort(-distance_pu[run])][: math.ceil(_LEFT_OUT * len(run))] for run in runs)
+        for period in np.concatenate(list(farthest)).tolist():
             units = np.argsort(-np.abs(departure_pu[period]))[: departs[period].sum()]
             needs = listing((self._need(period, unit, departure_pu) for unit in units), most=_NAMED)
             reason = f"no schedule was found that includes this interval; the nearest needs {needs}"
             reasons[self.periods[period].row] = reason
         short = np.flatnonzero((self.beyond_ramps_pu() > ROUNDING_PU).any(axis=1))
-        strained = {*reasons, *(self.periods[period].row for period in (*short, *(short + 1)))}
+        strained = {self.periods[period].row for period in (*periods, *short, *(short + 1))}
         return NoSchedule(reasons, strained) if reasons else None
 
     def _need(self, period: int, unit: int, departure_pu: Floats) -> str:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from peco_opf.arrays import Bools, Floats
-from peco_opf.errors import InputError
+from peco_opf.errors import InputError, warn
 from peco_opf.history import format_time
 from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.day.commitment import Commitment
@@ -191,7 +191,24 @@ class Dispatcher:
                     return attempts | dict.fromkeys(error.strained, error)
                 attempts |= {row: NoSchedule({row: why}, {row}) for row, why in error.reasons.items()}
             except Unsolved as error:
-                attempts |= dict.fromkeys(solved.keys() & retried or solved, error)
+                if hasty:
+                    return attempts | dict.fromkeys(solved, error)
+                return attempts | self._in_turn(on, solved, error)
+        return attempts
+
+    def _in_turn(self, on: Bools, rows: Iterable[int], failure: Unsolved) -> Attempts:
+        """The last resort: each interval within the ramps of those before it, and the stores idle."""
+        p_pu, attempts, day = np.full(on.shape, np.nan), {}, format_time(self.day.times[0])
+        warn(f"the day from {day} was solved an interval at a time, so a cheaper schedule may exist")
+        reason = f"neither the day as a whole was solved ({failure}), nor this interval after those before it"
+        for row in rows:
+            range_pu = self.ramps.reach_pu(on, p_pu)[:, row]
+            range_pu[:, self.fleet.stores.unit] = 0.0
+            interval, attempts[row] = self.solve_alone(row, on[row], range_pu, hasty=False)
+            if isinstance(found := attempts[row], Outcome):
+                p_pu[row] = self.fleet.by_unit(interval.problem.grid, found.solution.dispatch.p_pu)
+            else:
+                attempts[row] = Unsolved("failed", reason)
         return attempts
 
 

@@ -18,9 +18,13 @@ from pytest import approx
 
 import peco_opf
 from peco_opf import InputError, InputWarning
+from peco_opf.grid import scale_load
 from peco_opf.methods import by_name
+from peco_opf.opf.day.commitment import Committer
+from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.day.milp import solve_milp
 from peco_opf.opf.nlp.program import OBJECTIVE, NonlinearProgram, Part
+from peco_opf.opf.problem import Unsolved
 from peco_opf.workflows.day.plan import make_plan
 from peco_opf.workflows.simulate.folder import Folder
 from peco_opf.workflows.simulate.rules import broken_rules
@@ -138,11 +142,34 @@ def test_a_minimum_up_time_from_the_day_before_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["deterministic", "peco"])
-@pytest.mark.parametrize(("load_mw", "lost"), [([30, 30, 90, 30], [2]), ([90, 20, 90, 90], [1])])
+@pytest.mark.parametrize(
+    ("load_mw", "lost"), [([30, 30, 90, 30], [2]), ([90, 20, 90, 90], [1]), ([149, 30, 30, 50], [0])]
+)
 def test_a_load_that_no_ramp_can_follow_costs_only_its_own_interval(tmp_path, method, load_mw, lost):
     result = simulate(tmp_path, [Unit(0, 150, 10, ramp=20)], load_mw, method, committed=False, wind_mw=5)
     assert list(reasons(result)) == lost and "generator 1 to ramp" in reasons(result)[lost[0]]
     assert result.broken.empty and result.methods.certified[0] == 1
+
+
+def test_a_day_that_fails_as_a_whole_is_dispatched_in_turn(tmp_path, monkeypatch):
+    def fail(*_):
+        raise Unsolved("failed", "no luck")
+
+    monkeypatch.setattr("peco_opf.workflows.day.dispatching.solve_day", fail)
+    with pytest.warns(InputWarning, match="solved an interval at a time"):
+        result = simulate(tmp_path, [SLOW, SPARE], [50, 100, 100, 40], committed=False, storage=[STORE])
+    assert output_mw(result, 1) == near([50, 70, 90, NONE]) and result.broken.empty
+    assert "no luck" in reasons(result)[3]
+
+
+def test_the_start_cost_of_a_condenser_does_not_swamp_the_milp():
+    study = peco_opf.load_study(study_of([SLOW, SPARE, Unit(0, 0, 0, start_cost=1e6)], [200] * 4))
+    plan = make_plan(study, [date.fromisoformat(DAY)], by_name(["deterministic"]), None)
+    problem = plan.pose(pd.Timestamp(DAY, tz="UTC")).problem
+    cost = Committer(plan.fleet, [(problem, Demands())], None).commit(0.0).cost
+    assert cost == approx(6 * (100 * 10 + 100 * 60))
+    too_much = replace(problem, grid=scale_load(problem.grid, 1.3))  # 10 MW are lacking
+    assert Committer(plan.fleet, [(too_much, Demands())], None).commit(0.0).cost < 1e3 * cost
 
 
 def test_a_store_does_not_burn_a_surplus_to_keep_a_unit_on(tmp_path):
