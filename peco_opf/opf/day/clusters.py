@@ -80,7 +80,7 @@ class Clusters:
         return by_unit @ (self.of_unit[:, None] == np.arange(len(self.members))).astype(float)
 
     def units_on(self, counts: Ints, initial: InitialState | None) -> Bools:
-        """Which units run, given how many of each cluster do. The longest in its state switches first."""
+        """Which units run, given how many of each cluster do. The unit longest on, or off, switches first."""
         on = np.zeros((len(counts), len(self.of_unit)), bool)
         for members, count in zip(self.members, counts.T, strict=True):
             now = initial.on[members] if initial else np.arange(len(members)) < count[0]

@@ -16,10 +16,10 @@ from peco_opf.opf.day.interval import DcInterval, Demands
 from peco_opf.opf.day.milp import Infeasible, Optimum, solve_milp
 from peco_opf.opf.problem import Problem
 
-_RELAXATIONS = 6  # at the most, to find the rows that matter
+_RELAXATIONS = 6  # at the most, to find the branches and points that need a row
 _RESOLVES = 2  # times that the MILP is solved again because its own answer needs more rows
 
-Cuts = Sequence[tuple[int, Floats, float]]  # an interval, weights by cluster, and the least weighted sum on
+Cuts = Mapping[int, tuple[Floats, float]]  # by interval: weights, and the least weighted sum of the units on
 
 
 class Commitment(NamedTuple):
@@ -62,21 +62,21 @@ class Committer:
         return self._commitment(found)._replace(bound=bound)
 
     def repair(self, on: Bools, weights: Mapping[int, Floats], gap: float) -> Commitment | None:
-        """The cheapest change that starts or stops units of weight 1 in all, in each of these intervals.
+        """The cheapest commitment that switches enough units in each of these intervals; None if none does.
 
-        A unit of positive weight counts if it starts, and one of negative weight if it stops. No other unit
-        stops, so that earlier repairs stay. None if there is no such commitment.
+        A unit adds the size of its weight by starting, if that is positive, or else by stopping.
+        Enough is a sum of 1. No other unit stops, so that earlier repairs stay.
         """
         counts, least = self.clusters.total(on), self.clusters.total(on)
         by_cluster = {row: self.clusters.largest(weight) for row, weight in weights.items()}
         for weight in by_cluster.values():
             least[:, weight < 0] = self._model.least[:, weight < 0]
-        cuts = [(row, weight, weight @ counts[row] + 1) for row, weight in by_cluster.items()]
+        cuts = {row: (weight, weight @ counts[row] + 1) for row, weight in by_cluster.items()}
         return self._or_none(least, self._model.most, gap, cuts)
 
     def fixed_at(self, on: Bools, gap: float) -> Commitment | None:
         """The commitment of these very units; None if minimum times or ramps forbid it."""
-        return self._or_none(self.clusters.total(on), self.clusters.total(on), gap, ())
+        return self._or_none(self.clusters.total(on), self.clusters.total(on), gap, {})
 
     def _or_none(self, least: Floats, most: Floats, gap: float, cuts: Cuts) -> Commitment | None:
         try:
@@ -90,22 +90,20 @@ class Committer:
         return Commitment(on, storage_pu.round(6), found.cost, found.bound)
 
     def _relinearise(self, found: Optimum) -> bool:
-        """Whether this solution was far enough out to solve again."""
+        """Linearise each interval at this solution. Whether any of them changed enough to solve again."""
         model = self._model
         model.last_on = found.value[model.on]
-        far_out = [
+        changed = [
             model.intervals[row].relinearise(*(found.value[each] for each in columns))
             for row, columns in model.columns.items()
         ]
-        return any(far_out)
+        return any(changed)
 
-    def _solve(self, least: Floats, most: Floats, gap: float | None, cuts: Cuts = ()) -> Optimum:
+    def _solve(self, least: Floats, most: Floats, gap: float | None, cuts: Cuts | None = None) -> Optimum:
         """With no gap, the linear relaxation."""
         model = self._model
         program = model.build(least, most)
-        for row, weight, at_least in cuts:
+        for row, (weight, at_least) in (cuts or {}).items():
             model.part.add(model.soft_rows("repair", at_least, np.inf), model.on[row], weight)
-        whole = (
-            np.append(model.on[least < most], model.charging) if gap is not None else np.zeros(0, np.int64)
-        )
-        return solve_milp(program, whole, gap or 0.0)
+        whole = np.append(model.on[least < most], model.charging)
+        return solve_milp(program, whole[:0]) if gap is None else solve_milp(program, whole, gap)

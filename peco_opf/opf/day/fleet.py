@@ -8,6 +8,7 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.model import Grid, RowKey
+from peco_opf.opf.nlp.program import Part
 
 ROUNDING_PU = 1e-6  # a smaller excess is the solver's rounding
 
@@ -46,6 +47,31 @@ class Stores:
     def levels_pu_h(self, p_pu: Floats, step_h: float) -> Floats:
         """What each holds after each interval of a day."""
         return self.midnight_pu_h + step_h * self.gain_pu(p_pu).cumsum(axis=0)
+
+    def add_to(self, part: Part, most_pu: Floats, start_pu: Floats, step_h: float) -> tuple[Ints, Ints]:
+        """Each keeps within its capacity, and ends the day as it began it. Arrays are `(intervals, stores)`.
+
+        Returns the columns of charge and discharge, one above the other as in `most_pu`; and the rows
+        `charge - discharge = 0`, to which the caller adds each store's output.
+        """
+        shape, flows_pu = start_pu.shape, np.array([-start_pu, start_pu])
+        flows = part.variables("store flows", 0.0, most_pu.ravel(), flows_pu.ravel()).reshape(2, *shape)
+        # The level after each interval. That after the last is fixed, and so serves as that before the first.
+        least, most = np.zeros(shape), np.tile(self.energy_pu_h, (len(start_pu), 1))
+        least[-1] = most[-1] = self.midnight_pu_h
+        level = part.variables(
+            "level", least.ravel(), most.ravel(), self.levels_pu_h(start_pu, step_h).ravel()
+        )
+        level, (charge, discharge) = level.reshape(shape), flows
+        balance = part.rows("stored energy", np.zeros(level.size), 0.0).reshape(shape)
+        part.add(balance, level, 1 / step_h)
+        part.add(balance, np.roll(level, 1, axis=0), -1 / step_h)
+        part.add(balance, charge, -self.charge_efficiency)
+        part.add(balance, discharge, 1 / self.discharge_efficiency)
+        output = part.rows("store output", np.zeros(level.size), 0.0).reshape(shape)
+        part.add(output, charge)
+        part.add(output, discharge, -1.0)
+        return flows, output
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """The commitment MILP: its columns, and its constraints by name.
 
 For each interval and cluster of identical units there are the number on, started and stopped, their output,
-and their reserve up and down together. One participation serves both ways, so a fixed share of that reserve
-is upward. The rows are those of Rajan and Takriti (2005) for minimum times, and of Carrion and Arroyo (2006)
-for ramps.
+and the sum of their upward and downward reserve. A unit has one participation for both directions, so all
+units split that sum alike, as their island's imbalances do. The rows are those of Rajan and Takriti (2005)
+for minimum times, and of Carrion and Arroyo (2006) for ramps.
 """
 
 from __future__ import annotations
@@ -55,7 +55,7 @@ class Formulation:
         size_pu = np.where(p_max_pu > 0, p_max_pu, np.inf)  # a condenser's costs buy no power
         running = np.abs(self._slope + self._intercept.clip(0) / size_pu)
         starting = fleet.start_cost[clusters.first][self._line_cluster] / fleet.step_h / size_pu
-        # Of one pu from the dearest unit for one interval: the scale of the penalties.
+        # The scale of the penalties: what one pu from the dearest unit costs for one interval.
         self._price = max(running.max(), starting.max() / _INTERVALS_PER_START, 1.0) * fleet.step_h
 
     def build(self, least: Floats, most: Floats) -> NonlinearProgram:
@@ -185,27 +185,19 @@ class Formulation:
         self._at_most("ramp down from midnight", 0.0, (p, -1), (on, low_pu), where=binds)
 
     def _stored_energy(self) -> None:
-        """Each store charges or discharges, keeps within its capacity, and ends the day as it began it."""
-        stores, step_h = self.fleet.stores, self.fleet.step_h
+        """A store charges or discharges. Both at once would burn off a surplus, if it has losses."""
+        stores = self.fleet.stores
         own = self.clusters.of_unit[stores.unit]
         p, power_pu = self.p[:, own], self.offers.p_max_pu[:, own]
-        charge = self._variables("charge", 0.0, power_pu, p.shape)
-        discharge = self._variables("discharge", 0.0, power_pu, p.shape)
-        least, most = np.zeros(p.shape), np.tile(stores.energy_pu_h, (len(p), 1))
-        least[-1] = most[-1] = stores.midnight_pu_h
-        level = self._variables("level", least, most, p.shape)
+        (charge, discharge), output = stores.add_to(
+            self.part, np.array([power_pu] * 2), 0 * power_pu, self.fleet.step_h
+        )
+        self.part.add(output, p)
         self.part.add(OBJECTIVE, [charge, discharge], _TIE_BREAK * self._price)
-        # Doing both at once would burn off a surplus, in a store that has losses.
         charging = self._variables("charging", 0.0, 1.0, p.shape)
-        self.charging = charging[:, stores.lossy]
+        self.charging = charging[:, stores.lossy]  # the columns that must be whole
         self._at_most("charge", 0.0, (charge, 1), (charging, -power_pu))
         self._at_most("discharge", power_pu, (discharge, 1), (charging, power_pu))
-        self._equal("store output", 0.0, (p, 1), (charge, 1), (discharge, -1))
-        flows = (
-            (charge, -step_h * stores.charge_efficiency),
-            (discharge, step_h / stores.discharge_efficiency),
-        )
-        self._equal("stored energy", 0.0, (level, 1), (np.roll(level, 1, axis=0), -1), *flows)
 
     def _dc_lines(self, row: int, interval: DcInterval) -> None:
         """What arrives is what was sent, less the losses."""

@@ -1,7 +1,7 @@
 """One interval in the MILP: its balance, its reserve and its branch flows, on the DC network.
 
-Reserve and flows at a point hold the product of participation and imbalance. It is linearised at the last
-solution, as are the losses, and a row for a branch or a point is added only once it comes near to binding.
+A unit's response at a point is its participation times the imbalance, and both are chosen. So that product is
+linearised at the last solution, as are the losses. A branch or a point gets a row once it is near to binding.
 """
 
 from __future__ import annotations
@@ -99,7 +99,7 @@ class DcInterval:
         factors *= sign[:, None] * (abs(factors) > 1e-4)
         room_pu = self._limit_pu(branch, outage) - sign * circulating_pu - factors @ self._fixed_pu
         rows = soft_rows("branch flow", -np.inf, room_pu)[:, None]
-        balanced = factors - (factors @ self._participation.T) @ self._in_island  # by the units' response
+        balanced = factors - (factors @ self._participation.T) @ self._in_island  # net of the units' response
         called = (self._imbalance_pu[point] / self.reserve_pu)[:, self.island]  # of each unit's reserve
         nominal_pu = factors @ self._injection * self.problem.nominal_pu
         part.add(rows, columns.p, factors[:, self._node])

@@ -1,4 +1,4 @@
-"""Which units an interval lacks, or has too many of, by the nodal prices at which its AC dispatch failed."""
+"""Which units to start or stop in an interval that has no AC dispatch, by the nodal prices of its failure."""
 
 from __future__ import annotations
 
@@ -61,6 +61,7 @@ def repair_weights(units: Generators, shortfall: Shortfall | None, on: Bools, ma
     gain = worth_per_h(units, shortfall.price_per_pu) * np.where(on, -1, 1) * may_change
     if gain.max(initial=0.0) <= 0:
         return np.zeros(len(units))
+    # A weight of 1 saves the whole penalty that the interval pays, or else is the best unit's.
     enough = min(shortfall.paid_per_h, gain.max())
     weight = np.where(gain >= _CANDIDATE * enough, np.minimum(gain / enough, 1.0), 0.0)
     return np.where(on, -weight, weight)

@@ -95,7 +95,7 @@ class _Day:
         binds = tied.reshape(-1, len(fleet)) & ramps_can_bind(units, hours)
         self.ramp_pu = np.where(binds, units.ramp_pu_per_h * hours, np.inf)  # from each period to the next
         self.alone_pu = self._p_pu()[:, self.stores.unit]
-        self.may_charge, self.may_discharge = np.ones((2, *self.alone_pu.shape))
+        self.most_flow_pu = np.tile(units.p_max_pu[self.stores.unit], (2, len(periods), 1))  # in, then out
         # Upward, then downward. A store may only fail to do what the interval alone asked of it.
         self.most_departure_pu = np.zeros((2, len(periods), len(fleet)))
         self.most_departure_pu[..., binds.any(axis=0)] = np.inf
@@ -144,46 +144,21 @@ class _Day:
         rows = part.rows("ramp", -self.ramp_pu[period, unit], self.ramp_pu[period, unit])
         add_path(rows, period + 1, unit)
         add_path(rows, period, unit, -1.0)
+        start_pu = self._p_pu()[:, self.stores.unit]
+        flows, output = self.stores.add_to(part, self.most_flow_pu, start_pu, self.fleet.step_h)
+        part.add(OBJECTIVE, flows, _WEAR_PRICE)
         each_period, each_store = np.meshgrid(np.arange(len(p)), self.stores.unit, indexing="ij")
-        add_path(self._add_stores(part), each_period, each_store)
-
-    def _add_stores(self, part: Part) -> Ints:
-        """Returns the rows `charge - discharge = 0`, to which each store's output is still to be added."""
-        stores, step_h, start_pu = self.stores, self.fleet.step_h, self._p_pu()[:, self.stores.unit]
-        power_pu, shape = self.fleet.grid.generators.p_max_pu[stores.unit], start_pu.shape
-
-        def variables(name: str, lower: Floats | float, upper: Floats, start: Floats) -> Ints:
-            flat = (np.broadcast_to(values, shape).ravel() for values in (lower, upper, start))
-            return part.variables(name, *flat).reshape(shape)
-
-        charge = variables("charge", 0.0, self.may_charge, -start_pu / power_pu)  # shares of the power
-        discharge = variables("discharge", 0.0, self.may_discharge, start_pu / power_pu)
-        part.add(OBJECTIVE, [charge, discharge], _WEAR_PRICE * power_pu)
-
-        # The level after each period. That after the last is fixed, and so serves as that before the first.
-        least, most = np.zeros(shape), np.tile(stores.energy_pu_h, (len(start_pu), 1))
-        least[-1] = most[-1] = stores.midnight_pu_h
-        level = variables("level", least, most, stores.levels_pu_h(start_pu, step_h))
-        balance = part.rows("stored energy", np.zeros(level.size), 0.0).reshape(shape)
-        part.add(balance, level, 1 / step_h)
-        part.add(balance, np.roll(level, 1, axis=0), -1 / step_h)
-        part.add(balance, charge, -power_pu * stores.charge_efficiency)
-        part.add(balance, discharge, power_pu / stores.discharge_efficiency)
-
-        output = part.rows("store output", np.zeros(level.size), 0.0).reshape(shape)
-        part.add(output, charge, power_pu)
-        part.add(output, discharge, -power_pu)
-        return output
+        add_path(output, each_period, each_store)
 
     def _forbid_overlap(self, blocks: Memory) -> bool:
         """Where a store charged and discharged at once, leave it one of the two. Whether any did.
 
         That wastes energy, which pays where the price is negative, and no real store can do it.
         """
-        charge, discharge = (blocks[name][1].reshape(self.alone_pu.shape) for name in ("charge", "discharge"))
-        both = self.stores.lossy & (np.minimum(charge, discharge) > _OVERLAP)
+        charge, discharge = blocks["store flows"][1].reshape(self.most_flow_pu.shape)
+        both = self.stores.lossy & (np.minimum(charge, discharge) > _OVERLAP * self.most_flow_pu.max(axis=0))
         charges = np.where(self.alone_pu == 0, charge >= discharge, self.alone_pu < 0)
-        self.may_charge[both & ~charges] = self.may_discharge[both & charges] = 0.0
+        self.most_flow_pu[np.array([both & ~charges, both & charges])] = 0.0
         return bool(both.any())
 
     def shortfall(self, departure_pu: Floats) -> NoSchedule | None:

@@ -65,7 +65,7 @@ def schedule_day(
         commitment, facts, plain = found.commitment, found.facts, {}
         attempts = dispatcher.dispatch(commitment)
         for row, failure in failures(attempts).items():
-            if not (isinstance(failure, NoSchedule) or dispatcher.holds(commitment, row)):
+            if not (isinstance(failure, NoSchedule) or dispatcher.alone(commitment, row, hasty=True).holds):
                 attempts[row] = explained(dispatcher, commitment.on, row, failure)
     else:
         commitment, facts, plain = day.all_on, {}, day.plain
@@ -75,7 +75,7 @@ def schedule_day(
         if row in day.unposed:
             intervals.append(Scheduled(time, None, day.unposed[row], None))
             continue
-        interval = dispatcher.interval(commitment, row)
+        interval = dispatcher.alone(commitment, row, hasty=False).interval
         dispatch = _certified(interval, method, attempts[row])
         if isinstance(dispatch, Certified):
             p_pu[row] = fleet.by_unit(interval.problem.grid, dispatch.outcome.solution.dispatch.p_pu)

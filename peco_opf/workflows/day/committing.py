@@ -100,7 +100,7 @@ class _Search:
             on[rows, unit] = False
             trimmed = self.milp.fixed_at(on, self.gap)
             solved = [row for row in rows if row in best.attempts and row not in failures(best.attempts)]
-            if trimmed and all(dispatcher.holds(trimmed, row) for row in solved):
+            if trimmed and all(dispatcher.alone(trimmed, row, hasty=True).holds for row in solved):
                 trial = replace(best, commitment=trimmed, attempts=self._dispatch(trimmed, stage))
                 best = min(best, trial, key=partial(_rank, dispatcher))
         return best

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,17 @@ _PLAIN_OPF = Entry(lambda task: Outcome(task.deterministic))
 def cost_of(found: Attempt | Solution | None) -> float | None:
     solution = found.solution if isinstance(found, Outcome) else found
     return solution.cost_per_h if isinstance(solution, Solution) else None
+
+
+class Alone(NamedTuple):
+    """An interval with its plain OPF, and a method's attempt at it by itself."""
+
+    interval: Interval
+    attempt: Attempt
+
+    @property
+    def holds(self) -> bool:
+        return isinstance(self.attempt, Outcome)
 
 
 class Day:
@@ -72,7 +84,7 @@ class Dispatcher:
     def __post_init__(self) -> None:
         self.plan, self.fleet = self.day.plan, self.day.plan.fleet
         self.ramps = Ramps(self.fleet, self.day.available, self.day.p_max_pu, self.initial)
-        self._alone: dict[object, tuple[Interval, Attempt]] = {}
+        self._alone: dict[object, Alone] = {}
         self._whole_days: dict[bytes, Attempts] = {}
 
     def dispatch(self, commitment: Commitment, tick: Callable[[], None] = lambda: None) -> Attempts:
@@ -86,8 +98,8 @@ class Dispatcher:
         previous, range_pu = None, self._range_pu(commitment)
         for row, on in enumerate(commitment.on):
             if row in self.day.posed:
-                interval, attempts[row] = self.solve_alone(row, on, range_pu[:, row], hasty, previous)
-                previous = (interval, attempt) if isinstance(attempt := attempts[row], Outcome) else previous
+                alone = self.solve_alone(row, on, range_pu[:, row], hasty, previous)
+                attempts[row], previous = alone.attempt, alone if alone.holds else previous
             tick()
         return attempts
 
@@ -100,13 +112,8 @@ class Dispatcher:
             self._whole_days[key] = self._solve_together(commitment.on, alone, hasty)
         return self._whole_days[key]
 
-    def holds(self, commitment: Commitment, row: int) -> bool:
-        """Whether an interval has a dispatch by itself."""
-        return isinstance(self._as_committed(commitment, row, hasty=True)[1], Outcome)
-
-    def interval(self, commitment: Commitment, row: int) -> Interval:
-        """As it was solved alone, with its plain OPF."""
-        return self._as_committed(commitment, row, hasty=False)[0]
+    def alone(self, commitment: Commitment, row: int, hasty: bool) -> Alone:
+        return self.solve_alone(row, commitment.on[row], self._range_pu(commitment)[:, row], hasty)
 
     def repair_weights(self, on: Bools, row: int, failure: Unsolved) -> Floats:
         """By unit: how much a start or a stop would do for an interval that has failed."""
@@ -116,32 +123,24 @@ class Dispatcher:
         return fleet.by_unit(grid, repair_weights(grid.generators, shortfall, on[row, units], may_change))
 
     def solve_alone(
-        self,
-        row: int,
-        on: Bools,
-        range_pu: Floats | None,
-        hasty: bool,
-        previous: tuple[Interval, Outcome] | None = None,
-    ) -> tuple[Interval, Attempt]:
-        """The `narrowed` interval with its plain OPF, and the method's dispatch of it."""
+        self, row: int, on: Bools, range_pu: Floats | None, hasty: bool, previous: Alone | None = None
+    ) -> Alone:
+        """The `narrowed` interval, solved only once. `previous` is one that holds, to start from."""
         interval = self.narrowed(row, on, range_pu)
         units, range_pu = interval.problem.grid.generators, interval.problem.set_point_pu
         own_pu = np.array([units.p_min_pu, units.p_max_pu])
         key = row, on.tobytes(), (own_pu if range_pu is None else range_pu.clip(*own_pu)).tobytes()
-        if (other := self._alone.get((key, not hasty))) and isinstance(other[1], Outcome):
+        if (other := self._alone.get((key, not hasty))) and other.holds:
             return other
         if (key, hasty) not in self._alone:
-            opf, start = (
-                (previous[0].task().deterministic, previous[1].solution) if previous else (None, None)
-            )
+            opf = start = None
+            if previous and isinstance(previous.attempt, Outcome) and not hasty:
+                opf, start = previous.interval.task().deterministic, previous.attempt.solution
             if (key, hasty) not in self.day.opfs:
                 self.day.opfs[key, hasty] = _hasty_opf(interval) if hasty else interval.with_opf(opf)
             interval = self.day.opfs[key, hasty]
-            self._alone[key, hasty] = interval, self._attempt(interval, None if hasty else start)
+            self._alone[key, hasty] = Alone(interval, self._attempt(interval, start))
         return self._alone[key, hasty]
-
-    def _as_committed(self, commitment: Commitment, row: int, hasty: bool) -> tuple[Interval, Attempt]:
-        return self.solve_alone(row, commitment.on[row], self._range_pu(commitment)[:, row], hasty)
 
     def _range_pu(self, commitment: Commitment) -> Floats:
         """The set-points that the ramps leave, with each store at its planned output."""

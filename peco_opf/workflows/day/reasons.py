@@ -1,4 +1,4 @@
-"""Why an interval of a committed day has no dispatch. A rule is named if there is one once it is lifted."""
+"""Why an interval of a committed day has no dispatch. A rule is named if lifting it gives one."""
 
 from itertools import compress
 
@@ -16,18 +16,19 @@ _NAMED = 3  # how many rules a reason lists
 
 def explained(dispatcher: Dispatcher, on: Bools, row: int, failure: Unsolved) -> Unsolved:
     """The failure of an interval by itself, in terms of the day's rules if they are the cause."""
-    attempt = dispatcher.solve_alone(row, on[row], None, hasty=True)[1]
+    attempt = dispatcher.solve_alone(row, on[row], None, hasty=True).attempt
     if isinstance(attempt, Outcome):
         return _infeasible(_ramps_in_the_way(dispatcher, on, row, attempt)) or failure
     weight = dispatcher.repair_weights(on, row, attempt)
     helpful = np.argsort(-np.abs(weight), kind="stable")[: np.count_nonzero(weight)].tolist()
+    # The most helpful unit is started or stopped, then the two most helpful, then four, and so on.
     for count in sorted({min(2**power, len(helpful)) for power in range(len(helpful))}):
         switched = on[row] ^ np.isin(np.arange(len(weight)), helpful[:count])
-        if isinstance(dispatcher.solve_alone(row, switched, None, hasty=True)[1], Outcome):
+        if dispatcher.solve_alone(row, switched, None, hasty=True).holds:
             return _infeasible([_why_not(dispatcher, on, row, unit) for unit in helpful[:count]]) or failure
     # No rule of the day is to blame, so the network's limits are named, with the units on that would help.
     started = on[row] | (weight > 0)
-    attempt = dispatcher.solve_alone(row, started, None, hasty=False)[1]
+    attempt = dispatcher.solve_alone(row, started, None, hasty=False).attempt
     if isinstance(attempt, Unsolved):
         return attempt
     rules = [_why_not(dispatcher, on, row, unit) for unit in helpful if weight[unit] > 0]
@@ -43,7 +44,7 @@ def _ramps_in_the_way(dispatcher: Dispatcher, on: Bools, row: int, free: Outcome
     """The rules that a dispatch without them breaks, the farthest first."""
     fleet, grid = dispatcher.fleet, dispatcher.day.posed[row].problem.grid
     p_pu, found = fleet.by_unit(grid, free.solution.dispatch.p_pu), []
-    held = dispatcher.solve_alone(row, on[row], dispatcher.ramps.range_pu(on)[:, row], hasty=True)[1]
+    held = dispatcher.solve_alone(row, on[row], dispatcher.ramps.range_pu(on)[:, row], hasty=True).attempt
     price = np.zeros(len(fleet))
     if isinstance(held, Shortfall):
         price = fleet.by_unit(grid, held.price_per_pu.real[grid.generators.node])
