@@ -86,10 +86,10 @@ def watched(folder):
         task = prepare(study).with_opf().task()
         rule = EveryPoint(task.points_pu, task.probable)
         plain = solve(task.problem, rule, task.deterministic)
-        r_bar = len(secure(task.problem, rule, rule.held, plain).solution.support)
+        r_bar = len(secure(task.problem, rule, rule.points, plain).solution.support)
         for count in WATCHED, r_bar // 2, r_bar, 2 * r_bar, 4 * r_bar:
             seconds, _ = seconds_of(
-                lambda n=count, t=task, r=rule, p=plain: secure(t.problem, r, r.held, p, n)
+                lambda n=count, t=task, r=rule, p=plain: secure(t.problem, r, r.points, p, n)
             )
             print(f"{study.grid.name}, {r_bar} deciding, {count} watched: {seconds:.1f} s")
 

@@ -15,9 +15,7 @@ def precise_cost(interval, run):
     """A run's cost, solved on until the solver's error is well below the 1e-6 that tells costs apart."""
     if run.outcome is not None:
         with suppress(Unsolved):
-            return solve(
-                interval.problem, run.outcome.rule, run.outcome.solution, accuracy=PRECISE
-            ).cost_per_h
+            return solve(interval.problem, run.outcome.rule, run.outcome.solution, goal=PRECISE).cost_per_h
     return np.nan
 
 

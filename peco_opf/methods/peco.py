@@ -15,7 +15,7 @@ from peco_opf.opf.extensive import solve_extensive
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.margins.rounds import PRECISE
 from peco_opf.opf.margins.rules import EveryPoint, Rule
-from peco_opf.opf.margins.security import Secured
+from peco_opf.opf.margins.security import AfterContingencies
 from peco_opf.opf.problem import Solution, Unsolved
 from peco_opf.opf.solve import solve
 
@@ -57,16 +57,20 @@ class Engine:
         def rule(rows: Ints, watched: Ints) -> Rule:
             """A point is embedded with all the contingencies that the solution holds."""
             own = EveryPoint(task.points_pu, rows)
-            return Secured.of(problem, own, own.held, solution.held, watched) if solution.held else own
+            return (
+                AfterContingencies.of(problem, own, own.points, solution.held, watched)
+                if solution.held
+                else own
+            )
 
-        full = solve(problem, rule(task.probable, solution.embedded), solution, accuracy=PRECISE)
+        full = solve(problem, rule(task.probable, solution.embedded), solution, goal=PRECISE)
 
         def cost_of(rows: tuple[int, ...]) -> float:
             if not rows and not solution.held:
                 return task.deterministic.cost_per_h
             try:
                 some = np.array(rows, np.int64)
-                return solve(problem, rule(some, some), full, accuracy=PRECISE).cost_per_h
+                return solve(problem, rule(some, some), full, goal=PRECISE).cost_per_h
             except Unsolved:
                 return np.nan
 

@@ -14,7 +14,7 @@ from peco_opf.errors import InputError
 from peco_opf.methods.bases import scaled_rule
 from peco_opf.methods.task import Outcome, Task
 from peco_opf.opf.margins.cuts import Cuts, Pairs
-from peco_opf.opf.margins.rules import EveryPoint, Rule
+from peco_opf.opf.margins.rules import EveryPoint, HoldsPoints, Rule
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Solution, Unsolved
 from peco_opf.opf.secure import secure
@@ -48,9 +48,9 @@ def secured(task: Task, outcome: Outcome) -> Outcome:
     if task.problem.security is None:
         return outcome
     rule, none = outcome.rule, np.zeros(0, np.int64)
-    if rule is not None and not hasattr(rule, "held"):
+    if rule is not None and not isinstance(rule, HoldsPoints):
         raise InputError("a rule of your own cannot be held after contingencies; `hold_points` can")
-    points = getattr(rule, "held", None) or (none, task.points_pu[none])
+    points = rule.points if rule else (none, task.points_pu[none])
     found = secure(task.problem, rule, points, outcome.solution, progress=task.progress)
     return replace(outcome, solution=found.solution, rule=found.rule, secure=found)
 
@@ -67,7 +67,7 @@ class AtPoints:
     points_pu: Floats
 
     @property
-    def held(self) -> tuple[Ints, Floats]:
+    def points(self) -> tuple[Ints, Floats]:
         return point_ids(self.points_pu), self.points_pu
 
     def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
@@ -136,4 +136,4 @@ def point_ids(points_pu: Floats) -> Ints:
     weights = np.random.default_rng(0).integers(2**63, size=points_pu.shape[1], dtype=np.uint64) * 2 + 1
     bits = np.ascontiguousarray(points_pu + 0.0).view(np.uint64)
     mixed = ((bits ^ (bits >> 31)) * weights).sum(axis=1)
-    return -2 - (mixed >> 26).astype(np.int64)  # 38 bits, which is what a pair's key has room for
+    return -2 - (mixed >> 2).astype(np.int64)

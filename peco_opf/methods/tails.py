@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peco_opf.arrays import Floats, Ints
-from peco_opf.opf.margins.cuts import within_reach
+from peco_opf.opf.margins.collapse import within_reach
 from peco_opf.opf.margins.rules import critical
 from peco_opf.opf.powerflow.batch import PowerFlow
 

@@ -17,7 +17,7 @@ from peco_opf.opf.day.interval import Demands
 from peco_opf.opf.margins.rules import Rule
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Problem, Progress, Solution
-from peco_opf.opf.secure import Secure
+from peco_opf.opf.secure import SecureDispatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ class Outcome:
     rule: Rule | None = None  # lets a day be solved again as one problem; None holds no margins
     facts: Mapping[str, object] = field(default_factory=dict)  # plain values, for the result's `data`
     fixed_reserve: bool = False  # whether it sets its reserve by a rule, whatever the points call for
-    secure: Secure | None = None  # which contingencies it set aside
+    secure: SecureDispatch | None = None  # which contingencies it set aside
     constraints_held: bool = True  # a user's own, of which the certificate's power flow knows nothing
 
     def scaled(self, problem: Problem, factor: float) -> Outcome:

@@ -276,10 +276,13 @@ class Solution:
 class Unsolved(Exception):
     """There is no dispatch: the limits cannot be met, or the solver failed."""
 
-    def __init__(self, status: Literal["infeasible", "failed"], reason: str) -> None:
+    def __init__(
+        self, status: Literal["infeasible", "failed"], reason: str, reached: Solution | None = None
+    ) -> None:
         super().__init__(status, reason)
         self.status = status
         self.reason = reason
+        self.reached = reached  # the last dispatch that was tried, from which an easier problem can start
 
     def __str__(self) -> str:
         return f"{self.status}: {self.reason}"

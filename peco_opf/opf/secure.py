@@ -9,6 +9,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
 
@@ -17,9 +18,10 @@ import numpy as np
 from peco_opf.arrays import Floats, Ints
 from peco_opf.native import interruptible
 from peco_opf.opf.limits import Kind
-from peco_opf.opf.margins.rounds import FEASIBLE, Accuracy
+from peco_opf.opf.margins.diagnosis import Conflict
+from peco_opf.opf.margins.rounds import FEASIBLE, USUAL, Effort, Goal
 from peco_opf.opf.margins.rules import Rule
-from peco_opf.opf.margins.security import Conflict, Secured
+from peco_opf.opf.margins.security import AfterContingencies
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.powerflow.sweep import Sweep
 from peco_opf.opf.problem import MOST_LOST, Problem, Progress, Solution, Unsolved
@@ -34,9 +36,10 @@ IN_CONFLICT = "it can be held, but not beside the others"
 
 
 @dataclass(frozen=True, eq=False)
-class Secure:
+class SecureDispatch:
     solution: Solution
-    rule: Secured
+    rule: AfterContingencies
+    sweep: Sweep  # of every contingency at every point
     set_aside: dict[int, str]  # why, by the contingency's number
     unsecured: Solution  # the optimum with no contingency
 
@@ -49,7 +52,7 @@ def secure(
     unsecured: Solution,
     watched: int = WATCHED,
     progress: Progress | None = None,
-) -> Secure:
+) -> SecureDispatch:
     """The cheapest dispatch under the rule that also holds these points after each contingency.
 
     `points` are their ids and values; the nominal point is held in any case. `watched` is how many of them to
@@ -58,20 +61,18 @@ def secure(
     assert problem.security is not None
     began, flow = perf_counter(), PowerFlow(problem, unsecured.dispatch)
     telling = points[0][_most_telling(flow, points[1], watched)]
-    first = Secured.of(problem, rule, points, problem.security.numbers.tolist(), telling)
+    first = AfterContingencies.of(problem, rule, points, problem.security.numbers.tolist(), telling)
     search = _Search(problem, replace(first, progress=progress), unsecured, progress)
     while True:
         search.hold_most()
-        if search.rule.confirm(PowerFlow(problem, search.solution.dispatch)):
+        sweep = search.rule.sweep_all(PowerFlow(problem, search.solution.dispatch))
+        if (wider := search.rule.watching(sweep)) is None:
             break
-    screen_s = perf_counter() - began - search.solve_s + unsecured.screen_s
-    solution = replace(
-        search.solution,
-        rounds=unsecured.rounds + search.rounds,
-        solve_s=unsecured.solve_s + search.solve_s,
-        screen_s=screen_s,
-    )
-    return Secure(solution, search.rule, search.set_aside, unsecured)
+        search.rule = wider
+    solve_s = search.effort.solve_s
+    screen_s = unsecured.solve_s + unsecured.screen_s + perf_counter() - began - solve_s
+    solution = replace(search.effort.billed(search.solution), screen_s=screen_s)
+    return SecureDispatch(solution, search.rule, sweep, search.set_aside, unsecured)
 
 
 def _most_telling(flow: PowerFlow, points_pu: Floats, count: int) -> Ints:
@@ -85,97 +86,91 @@ def _most_telling(flow: PowerFlow, points_pu: Floats, count: int) -> Ints:
 
 
 class _Search:
-    def __init__(self, problem: Problem, rule: Secured, start: Solution, progress: Progress | None) -> None:
-        self.problem, self.rule, self.solution, self.progress = problem, rule, start, progress
-        self.unsecured, self.rounds, self.solve_s = start, 0, 0.0
-        self._accuracy: Accuracy | None = None
+    """`solution` holds what `rule` does, and each of the other contingencies ends up in `set_aside`."""
+
+    def __init__(
+        self, problem: Problem, rule: AfterContingencies, start: Solution, progress: Progress | None
+    ) -> None:
+        self.problem, self.progress, self.unsecured, self.solution = problem, progress, start, start
+        self.effort = Effort(start.rounds, start.solve_s)
         number, lost = problem.participation_at_stake(rule.held.tolist())
-        alone = np.isclose(lost @ problem.proportional_participation, 1.0)
-        self.set_aside = dict.fromkeys(number[alone].tolist(), NO_RESPONSE)
-        self.rule.held = np.setdiff1d(rule.held, number[alone])
+        alone = number[np.isclose(lost @ problem.proportional_participation, 1.0)].tolist()
+        self.rule, self.set_aside = rule.without(alone), dict.fromkeys(alone, NO_RESPONSE)
 
     def hold_most(self) -> None:
-        sweep = self._sweep(self.rule.held)
-        self.rule.lively = np.union1d(self.rule.lively, sweep.numbers[sweep.broken])
-        collapsed = sweep.numbers[sweep.unsolved > 0]
-        self.rule.held = np.setdiff1d(self.rule.held, collapsed)
-        self._accuracy = FEASIBLE if len(collapsed) else None
-        dropped = self._mildest_first([*collapsed.tolist(), *self._hold_dropping([], hasty=True)])
-        hopeful = [number for number in dropped if self._holds_alone(number)]
+        """Steps 1 to 4."""
+        sweep = self._sweep(self.rule.held, self.solution)
+        dropped = sweep.numbers[sweep.unsolved > 0].tolist()
+        self.rule = self.rule.without(dropped)
+        dropped += self._hold_dropping([], (FEASIBLE if dropped else USUAL).in_haste, FEASIBLE.in_haste)
+        if not dropped:
+            return
+        hopeful = [number for number in self._mildest_first(dropped) if self._holds_alone(number)]
         if len(hopeful) > 1:
-            hopeful = self._mildest_first(self._hold_dropping(hopeful, hasty=True))
+            hopeful = self._mildest_first(self._hold_dropping(hopeful, FEASIBLE.in_haste, FEASIBLE.in_haste))
         for number in hopeful:
             try:
-                self._hold(self._with([number]), self.solution, "securing a hard one")
+                rule = self.rule.also([number])
+                self.solution, self.rule = (
+                    self._solve(rule, self.solution, FEASIBLE, "securing a hard one"),
+                    rule,
+                )
             except Unsolved:
                 self.set_aside[number] = IN_CONFLICT
-        if self._accuracy:
-            self._accuracy = None
-            self.set_aside |= dict.fromkeys(self._hold_dropping([], hasty=False), IN_CONFLICT)
+        self.set_aside |= dict.fromkeys(self._hold_dropping([], USUAL, USUAL), IN_CONFLICT)
 
-    def _with(self, numbers: list[int]) -> Secured:
-        held, lively = (
-            np.union1d(each, numbers).astype(np.int64) for each in (self.rule.held, self.rule.lively)
-        )
-        return replace(self.rule, held=held, lively=lively)
-
-    def _hold(self, rule: Secured, start: Solution, stage: str) -> None:
-        self.solution, self.rule = self._solve(rule, start, stage), rule
-        rule.hasty = False
-
-    def _hold_dropping(self, numbers: list[int], hasty: bool) -> list[int]:
-        """Hold these too. Returns those, of any, that had to be dropped."""
-        rule, start = self._with(numbers), self.solution
+    def _hold_dropping(self, numbers: list[int], goal: Goal, after_a_drop: Goal) -> list[int]:
+        """Hold these too. Returns the contingencies, new or not, that had to be dropped."""
+        rule, start = self.rule.also(numbers), self.solution
         dropped: list[int] = []
         while True:
-            rule = replace(rule, held=np.setdiff1d(rule.held, dropped), hasty=hasty)
             try:
-                self._hold(rule, start, "securing")
+                self.solution, self.rule = self._solve(rule, start, goal, "securing"), rule
                 return dropped
             except Unsolved as failure:
                 if not len(rule.held):
                     raise
-                dropped += failure.numbers if isinstance(failure, Conflict) else [_likeliest_cause(rule)]
-                start = failure.reached if isinstance(failure, Conflict) else self.solution
-                self._accuracy = FEASIBLE if hasty else None
+                start = failure.reached or start
+                dropped += self._causes(failure, rule.held, start)
+                rule, goal = rule.without(dropped), after_a_drop
 
-    def _sweep(self, numbers: Ints) -> Sweep:
-        flow = PowerFlow(self.problem, _shared_out(self.problem, self.rule, self.solution).dispatch)
-        return Sweep.of(flow, numbers, self.rule.points_pu[self.rule.watched], progress=self.progress)
+    def _causes(self, failure: Unsolved, held: Ints, reached: Solution) -> list[int]:
+        """Those whose cuts took slack. Failing that, those with no power flow, or else the worst."""
+        if isinstance(failure, Conflict) and len(
+            numbers := np.intersect1d(failure.exceeded.contingency, held)
+        ):
+            return numbers.tolist()
+        sweep = self._sweep(held, reached)
+        return sweep.numbers[sweep.excess_pu == sweep.excess_pu.max()].tolist()
+
+    def _sweep(self, numbers: Sequence[int] | Ints, at: Solution) -> Sweep:
+        flow = PowerFlow(self.problem, _shared_out(self.problem, self.rule, at).dispatch)
+        points_pu = self.rule.points_pu[self.rule.watched]
+        return Sweep.of(flow, np.array(numbers, np.int64), points_pu, progress=self.progress)
 
     def _mildest_first(self, numbers: list[int]) -> list[int]:
-        sweep = self._sweep(np.array(numbers, np.int64))
+        sweep = self._sweep(numbers, self.solution)
         return sweep.numbers[np.argsort(sweep.excess_pu, kind="stable")].tolist()
 
     def _holds_alone(self, number: int) -> bool:
         """At the watched points only, and with no margins on the intact network: a relaxation, and quick."""
-        rule, rows = self.rule, self.rule.watched
-        alone = Secured(None, rule.ids[rows], rule.points_pu[rows], np.array([number]), np.arange(len(rows)))
+        ids, points_pu = self.rule.ids[self.rule.watched], self.rule.points_pu[self.rule.watched]
+        alone = AfterContingencies(None, ids, points_pu, np.array([number]), np.arange(len(ids)))
         try:
-            self._solve(alone, self.unsecured, f"{self.problem.contingency(number).name} alone")
+            self._solve(alone, self.unsecured, FEASIBLE, f"{self.problem.contingency(number).name} alone")
         except Unsolved:
             self.set_aside[number] = HOPELESS
         return number not in self.set_aside
 
-    def _solve(self, rule: Secured, start: Solution, stage: str) -> Solution:
+    def _solve(self, rule: AfterContingencies, start: Solution, goal: Goal, stage: str) -> Solution:
         def tell(text: str) -> None:
-            self.rounds += text.startswith("round")
             if self.progress:
                 self.progress(f"{stage}, {len(self.set_aside)} set aside: {text}")
 
-        began = perf_counter()
-        try:
-            return solve(self.problem, rule, _shared_out(self.problem, rule, start), tell, self._accuracy)
-        finally:
-            self.solve_s += perf_counter() - began - rule.screen_s
+        return solve(self.problem, rule, _shared_out(self.problem, rule, start), tell, goal, self.effort)
 
 
-def _likeliest_cause(rule: Secured) -> int:
-    """Where the solver failed: the contingency that was worst at the last dispatch."""
-    return int(rule.held[0] if rule.last is None else rule.last.numbers[rule.last.excess_pu.argmax()])
-
-
-def _shared_out(problem: Problem, rule: Secured, start: Solution) -> Solution:
+def _shared_out(problem: Problem, rule: AfterContingencies, start: Solution) -> Solution:
     """The start with its participation spread until it survives each loss. Its nominal state stays."""
     if not problem.optimal_participation:
         return start

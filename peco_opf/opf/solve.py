@@ -1,19 +1,22 @@
-"""The way into the engine: solve one interval by the margin method."""
+"""The way into the engine: solve one interval by the margin method, or several together."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from peco_opf.grid import load_grid
 from peco_opf.native import interruptible
-from peco_opf.opf.margins import diagnosis
-from peco_opf.opf.margins.iterate import Iterate
-from peco_opf.opf.margins.rounds import Accuracy, Rounds
+from peco_opf.opf.margins import diagnosis, rounds
+from peco_opf.opf.margins.rounds import USUAL, Coupling, Effort, Goal
 from peco_opf.opf.margins.rules import EveryPoint, Rule
 from peco_opf.opf.nlp import ipopt
+from peco_opf.opf.nlp.program import Memory
 from peco_opf.opf.powerflow import newton
 from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.problem import Problem, Progress, Solution, at_nodes
+from peco_opf.opf.start import first_iterate, memory_of
 
 
 @interruptible()
@@ -22,23 +25,37 @@ def solve(
     rule: Rule | None = None,
     start: Solution | None = None,
     progress: Progress | None = None,
-    accuracy: Accuracy | None = None,
+    goal: Goal | None = None,
+    effort: Effort | None = None,
 ) -> Solution:
     """The cheapest dispatch that satisfies a rule; with no rule, the deterministic OPF. Raises `Unsolved`.
 
-    `start` may solve this problem under any rule, or the same network with other loads and points.
+    `start` may solve this problem under any rule, or the same network with other loads and points. The solve
+    adds to `effort`, and its solution has the total.
     """
     diagnosis.check_supply(problem)
-    iterate = Iterate(problem, rule, start)
-    if rule is not None and iterate.warm is None:
-        start = solve(problem, progress=progress)
-        iterate = Iterate(problem, rule, start)
-    try:
-        return Rounds([iterate], None, progress, accuracy).run(start)[0]
-    except ipopt.NotConverged as failure:
-        if rule is None:
+    goal, effort = goal or (USUAL.in_haste if problem.hasty else USUAL), effort or Effort()
+    if rule is None:
+        try:
+            return rounds.run([first_iterate(problem, None, start)], goal, effort)[0][0]
+        except ipopt.NotConverged as failure:
             return diagnosis.second_opinion(problem, failure)
-        raise
+    if start is None or (warm := memory_of(start, problem)) is None:
+        return solve(problem, rule, solve(problem), progress, goal, effort)
+    at, is_deterministic = (
+        first_iterate(problem, rule, start),
+        warm.problem is problem and start.reserve_pu is None,
+    )
+    if is_deterministic and at.holds(goal.excess_pu) and at.cost_per_h <= start.cost_per_h:
+        return effort.billed(replace(start, reserve_pu=at.reserve_pu))  # no rule can better that
+    return rounds.run([at], goal, effort, progress)[0][0]
+
+
+def solve_together(
+    problems: Sequence[Problem], rules: Sequence[Rule | None], starts: Sequence[Solution], coupling: Coupling
+) -> tuple[list[Solution], Memory]:
+    """Intervals that `coupling` ties to each other, each from its own solution; and the coupling's blocks."""
+    return rounds.run(list(map(first_iterate, problems, rules, starts)), USUAL, Effort(), coupling=coupling)
 
 
 @cache

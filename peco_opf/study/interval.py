@@ -22,7 +22,7 @@ from peco_opf.opf.day.fleet import keys_of
 from peco_opf.opf.limits import VIOLATION_PU
 from peco_opf.opf.powerflow.certificate import Certificate
 from peco_opf.opf.problem import Dispatch, Problem, Progress, Solution, Unsolved, at_nodes
-from peco_opf.opf.secure import Secure
+from peco_opf.opf.secure import SecureDispatch
 from peco_opf.opf.solve import solve
 from peco_opf.study import calibration
 from peco_opf.study.study import Study
@@ -91,9 +91,9 @@ class Interval:
             self, problem=problem, generators_out=(*self.generators_out, *named), deterministic=None
         )
 
-    def certify(self, dispatch: Dispatch, secure: Secure | None = None) -> Certificate:
+    def certify(self, dispatch: Dispatch, secure: SecureDispatch | None = None) -> Certificate:
         certificate = Certificate.of(self.problem, dispatch, self.points_pu, self.probable.mask)
-        excused, known = (secure.set_aside, secure.rule.last) if secure else ({}, None)
+        excused, known = (secure.set_aside, secure.sweep) if secure else ({}, None)
         return certificate.swept(self.points_pu, self.probable.distinct, excused, known, self.progress)
 
     @property

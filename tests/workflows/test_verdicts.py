@@ -127,8 +127,8 @@ def test_an_unbounded_cost_names_its_units():
 def test_a_cost_that_had_not_settled_says_so(tmp_path, monkeypatch):
     study = write_two_bus(tmp_path)
     assert dispatch(study).data["settled"] is True
-    monkeypatch.setattr(rounds.Rounds, "_has_settled", lambda *_: False)
-    monkeypatch.setattr(rounds, "_ANY_WILL_DO", 3)
+    monkeypatch.setattr(rounds.Round, "settled", lambda *_: False)
+    monkeypatch.setattr(rounds, "_ROUNDS_FOR_COST", 3)
     with pytest.warns(InputWarning, match="had not settled"):
         result = dispatch(study)
     assert result.certified and result.to_dict()["data"]["settled"] is False

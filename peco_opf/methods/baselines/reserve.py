@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import Field
 
-from peco_opf.arrays import Floats
+from peco_opf.arrays import Floats, Ints
 from peco_opf.keys import Keys, Number
 from peco_opf.methods.solving import hold, on_solvers_base
 from peco_opf.methods.task import Entry, Outcome, Outlook, Task
@@ -31,7 +31,8 @@ def reserve(task: Task, scale: float = 1.0, margin_scale: float | None = None) -
     margin_pu[limits.rows(Kind.IMBALANCE)] = np.tile(asked.reserve_pu, 2)
     reserve_mw = np.sum(asked.reserve_pu) * task.problem.grid.base_mva
     return replace(
-        hold(task, FixedMargins(margin_pu), scale=scale, reserve_mw=reserve_mw), fixed_reserve=True
+        hold(task, FixedMargins(margin_pu, len(task.problem.nominal_pu)), scale=scale, reserve_mw=reserve_mw),
+        fixed_reserve=True,
     )
 
 
@@ -52,7 +53,12 @@ class FixedMargins:
     """The rule that keeps each limit this far from its bound. For an imbalance, that is the reserve."""
 
     margin_pu: Floats
-    held = None  # after a contingency, no point but the nominal one
+    sites: int
+
+    @property
+    def points(self) -> tuple[Ints, Floats]:
+        """After a contingency it holds no point but the nominal one."""
+        return np.zeros(0, np.int64), np.zeros((0, self.sites))
 
     def cuts(self, flow: PowerFlow, kept: Pairs) -> Cuts:
         problem, margin_pu = flow.problem, _within_bands(flow.problem.limits, self.margin_pu)

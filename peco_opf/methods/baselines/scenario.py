@@ -25,7 +25,7 @@ def scenario(task: Task, share: float = 1.0) -> Outcome:
     if share < 1 < len(rows):
         rows = rows[held_out(len(rows), None, share, seed=0)]
     distinct = rows[np.sort(np.unique(task.points_pu[rows], axis=0, return_index=True)[1])]
-    rule = EveryPoint(task.points_pu, distinct, outer_first=False)  # so that the cut points reproduce it
+    rule = EveryPoint(task.points_pu, distinct)
     return replace(hold_every(task, rule), facts={"scenarios": len(rows)})
 
 
@@ -40,7 +40,7 @@ def reproducing_points(task: Task, outcome: Outcome) -> Ints | None:
     try:
         solve(task.problem, recording, task.deterministic)
         rows = np.array(sorted(recording.rows), np.int64)
-        again = solve(task.problem, EveryPoint(task.points_pu, rows, outer_first=False), task.deterministic)
+        again = solve(task.problem, EveryPoint(task.points_pu, rows), task.deterministic)
     except Unsolved:
         return None
     return rows if _same(task.problem, again, outcome.solution) else None

@@ -7,7 +7,8 @@ import numpy as np
 from peco_opf.arrays import Bools, Complexes, Floats
 from peco_opf.grid.model import Generators
 from peco_opf.opf.margins.iterate import Iterate
-from peco_opf.opf.margins.penalties import Penalties
+from peco_opf.opf.margins.master import Master
+from peco_opf.opf.margins.step import Step
 from peco_opf.opf.nlp import ipopt
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE
 from peco_opf.opf.nlp.objective import cost_unit
@@ -24,22 +25,23 @@ def elastic_opf(problem: Problem) -> Solution:
 
     Such a problem always has a solution, so this takes one solve, where proving a conflict takes several.
     """
-    iterate, program, grid = Iterate(problem, None, None), NonlinearProgram(), problem.grid
-    master = iterate.enter(program, Penalties(cost_unit(problem)))
+    program, grid = NonlinearProgram(), problem.grid
+    master = Master(program, Iterate.cold(problem), cost_unit(problem))
     rows = np.array([master.nominal.network.balance, master.nominal.network.q_balance])
     paid = master.part.variables("lack paid", 0.0, np.inf, np.zeros(2 * rows.size)).reshape(2, *rows.shape)
     master.part.add(rows, paid, np.array([-1, 1])[:, None, None] / _LACK_PRICE)
     master.part.add(OBJECTIVE, paid)
-    iterate.accept(answer := ipopt.solve(program))
-    lack_pu = answer.value[paid] / _LACK_PRICE
+    step = Step(master, ipopt.solve(program))
+    lack_pu = step.answer.value[paid] / _LACK_PRICE
     if lack_pu.max() > _LACKS_PU:
         side, power, node = np.unravel_index(lack_pu.argmax(), lack_pu.shape)
         amount = f"{lack_pu.max() * grid.base_mva:.4g} {('MW', 'MVAr')[power]}"
         raise Shortfall(
             f"{grid.nodes.label[node]} {('lacks', 'cannot get rid of')[side]} {amount}",
-            *iterate.prices(lack_pu.sum() * _LACK_PRICE),
+            step.price_per_pu,
+            master.nominal.cost_unit * lack_pu.sum() * _LACK_PRICE,
         )
-    return iterate.solution()
+    return step.solution()
 
 
 def worth_per_h(units: Generators, price_per_pu: Complexes) -> Floats:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,14 +13,14 @@ from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.errors import listing
 from peco_opf.opf.day.fleet import ROUNDING_PU, Fleet
 from peco_opf.opf.day.ramps import ramps_can_bind
-from peco_opf.opf.margins.iterate import Iterate
-from peco_opf.opf.margins.rounds import Rounds
 from peco_opf.opf.margins.rules import Rule
-from peco_opf.opf.margins.security import Secured
+from peco_opf.opf.margins.security import AfterContingencies
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE, Nominal
 from peco_opf.opf.nlp.program import OBJECTIVE, Memory, Part
 from peco_opf.opf.powerflow.batch import PowerFlow
+from peco_opf.opf.powerflow.sweep import Sweep
 from peco_opf.opf.problem import Problem, Solution, Unsolved
+from peco_opf.opf.solve import solve_together
 
 # A set-point may depart from the path that ramps and stores can follow, at a price. So the day always has a
 # solution, and its departures show which intervals stand in the way of a schedule.
@@ -52,40 +52,34 @@ class NoSchedule(Unsolved):
         self.strained = strained  # the rows that depart, and both ends of each ramp that falls short
 
 
-def solve_day(fleet: Fleet, periods: Sequence[Period], ramped: Bools) -> list[Solution]:
+def solve_day(
+    fleet: Fleet, periods: Sequence[Period], ramped: Bools
+) -> tuple[list[Solution], dict[int, Sweep]]:
     """The cheapest day. Through a gap between periods, stores idle and ramps go on. Raises `Unsolved`.
 
-    `ramped` says whether each unit's ramp ties each row of the day to the one before.
+    `ramped` says whether each unit's ramp ties each row of the day to the one before. Also returns, by row,
+    the sweep of the contingencies at each solution that the day has changed.
     """
     day, failure = _Day(fleet, periods, ramped), None
     if not len(fleet.stores) and (day.beyond_ramps_pu() <= 0).all():
-        return day.solutions
+        return day.solutions, day.sweeps
     for price in _DEPARTURE_PRICES:
         try:
             failure = day.shortfall(day.solve(price))
         except Unsolved as error:  # at the higher price, the network's limits may give in place of the ramps
             raise failure or error from None
         if failure is None:
-            return day.solutions
+            return day.solutions, day.sweeps
     assert failure is not None
     raise failure
-
-
-def _confirmed(periods: Sequence[Period], solutions: Sequence[Solution]) -> bool:
-    """Whether the contingencies hold at the points that the rounds did not watch."""
-    confirmed = [
-        period.rule.confirm(PowerFlow(period.problem, solution.dispatch))
-        for period, solution in zip(periods, solutions, strict=True)
-        if isinstance(period.rule, Secured)
-    ]
-    return all(confirmed)
 
 
 class _Day:
     """The rows that tie the periods together. Arrays are by period, and then by unit or by store."""
 
     def __init__(self, fleet: Fleet, periods: Sequence[Period], ramped: Bools) -> None:
-        self.fleet, self.periods, self.stores = fleet, periods, fleet.stores
+        self.fleet, self.periods, self.stores = fleet, list(periods), fleet.stores
+        self.sweeps: dict[int, Sweep] = {}
         self.solutions = [period.alone for period in periods]  # the latest
         units, rows = fleet.grid.generators, [period.row for period in periods]
         hours = fleet.step_h * np.diff(rows).astype(np.float64)[:, None]
@@ -105,14 +99,25 @@ class _Day:
         """Solve the day as one problem. By how much each set-point then departs from its path."""
         self.price = price
         while True:
-            pairs = zip(self.periods, self.solutions, strict=True)
-            rounds = Rounds([Iterate(p.problem, p.rule, start) for p, start in pairs], self._couple, None)
-            self.solutions, blocks = rounds.run(None), rounds.coupling_blocks
-            if not self._forbid_overlap(blocks) and _confirmed(self.periods, self.solutions):
+            problems, rules = [each.problem for each in self.periods], [each.rule for each in self.periods]
+            self.solutions, blocks = solve_together(problems, rules, self.solutions, self._couple)
+            if not self._forbid_overlap(blocks) and not self._watch_more():
                 break
         paid = np.zeros_like(self.most_departure_pu)
         paid[self.most_departure_pu > 0] = blocks["departure"][1]
         return (paid[0] - paid[1]) / price
+
+    def _watch_more(self) -> bool:
+        """Sweep the contingencies, and watch the points at which they fail. Whether there were any."""
+        more = False
+        for index, (period, solution) in enumerate(zip(self.periods, self.solutions, strict=True)):
+            if isinstance(period.rule, AfterContingencies):
+                self.sweeps[period.row] = sweep = period.rule.sweep_all(
+                    PowerFlow(period.problem, solution.dispatch)
+                )
+                if wider := period.rule.watching(sweep):
+                    self.periods[index], more = replace(period, rule=wider), True
+        return more
 
     def beyond_ramps_pu(self) -> Floats:
         return np.abs(np.diff(self._p_pu(), axis=0)) - self.ramp_pu

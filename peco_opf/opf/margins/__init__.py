@@ -1,7 +1,7 @@
 """The margin method: cuts stand in for the points' networks, so that the NLP holds only the nominal one.
 
-Read `cuts` for what a cut is, `rules` for which are made, `master` for the problem that holds them, and
-`rounds` for the loop of solving and screening. `iterate` is one interval's state in that loop. `penalties`
-and `thinning` are tuning, which changes the speed and not the optimum. `diagnosis` explains a failure.
-`security` is the rule for contingencies, and `bundle` carries the rounds over kinks.
+Read `rounds` first, which is the loop. It goes from an `iterate` to a `master` problem, whose answer is a
+`step`. A `trial` puts that step to the power flow, and sets the `trust` region of the next. `cuts` says what
+a cut is, and `rules` and `security` which are made. `collapse` deals with points that have no power flow,
+`bundle` with kinks, and `thinning` with large networks. `diagnosis` explains a failure.
 """

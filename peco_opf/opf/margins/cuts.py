@@ -20,17 +20,16 @@ from numpy.typing import NDArray
 from peco_opf.arrays import Bools, Complexes, Floats, Ints
 from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import Kind, Limits
+from peco_opf.opf.margins.collapse import within_reach
+from peco_opf.opf.nlp.nominal import first_guess
 from peco_opf.opf.powerflow.batch import PowerFlow, States
 from peco_opf.opf.powerflow.outage import OutageFlow, Outages
 from peco_opf.opf.powerflow.sensitivity import quantities, slopes
 from peco_opf.opf.problem import Problem
 
 _CHUNK_ENTRIES = 4_000_000  # of gradients at a time, which bounds the memory
-_BISECTIONS = 10  # finds the farthest point that has a power flow to a thousandth of the way
-_SHORT_OF_NOSE = 0.95  # slopes grow without bound at the nose of the curve
 _RISE = 0.3  # of its sag, in one round
-_LIMIT_BITS = 24  # of a pair's key; the point has the rest
-_SCATTER = 0x61C8864680B583EB  # odd and irregular, so that each contingency's keys lie far from any other's
+_BY_PAIR = "nominal_pu", "margin_pu", "slope", "load_slope", "age"  # the arrays of `Cuts`
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +65,9 @@ class Pairs:
         return both[np.unique(both.key, return_index=True)[1]]
 
     @property
-    def key(self) -> Ints:
-        """A number for each pair, the same in every round."""
-        return (self.point << _LIMIT_BITS) + self.limit + self.contingency * _SCATTER
+    def key(self) -> NDArray[np.void]:
+        """What tells a pair from any other, in every round."""
+        return keys(self.contingency, self.point, self.limit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,22 +79,31 @@ class Cuts:
     margin_pu: Complexes
     slope: Floats  # (pairs, controls) of the margin's part in the excess; laid out as `Controls`
     load_slope: NDArray[np.float32]  # (pairs, nodes) the same by each node's load, for the LMPs
-    born: Ints  # 0, or for a slope that `bundle` has kept, the round that it is from
+    age: Ints  # 0, or for an earlier slope that `bundle` has kept, the rounds since it was found
     unreached: int = 0  # points that have no power flow, and were cut short of it
     held: tuple[int, ...] = ()  # the contingencies that the rule holds, whether cut or not
 
+    @classmethod
+    def none(cls, problem: Problem) -> Cuts:
+        pairs, none_pu = Pairs.none(problem), np.zeros(0, np.complex128)
+        slope = np.zeros((0, len(control_values(problem, first_guess(problem)))))
+        return cls(
+            pairs, none_pu, none_pu, slope, np.zeros((0, len(problem.grid.nodes)), np.float32), pairs.limit
+        )
+
     def __getitem__(self, which: Ints | Bools) -> Cuts:
-        return replace(self, **{name: getattr(self, name)[which] for name in _BY_PAIR})
+        arrays = {name: getattr(self, name)[which] for name in _BY_PAIR}
+        return replace(self, pairs=self.pairs[which], **arrays)
 
     def __add__(self, other: Cuts) -> Cuts:
         arrays: dict[str, Any] = {
-            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _BY_PAIR[1:]
+            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _BY_PAIR
         }
         return replace(self, pairs=self.pairs + other.pairs, **arrays)
 
     @property
-    def key(self) -> Ints:
-        return self.pairs.key + (self.born << 56)
+    def key(self) -> NDArray[np.void]:
+        return keys(self.pairs.contingency, self.pairs.point, self.pairs.limit, self.age)
 
     def excess_pu(self, problem: Problem) -> Floats:
         limit, limits = self.pairs.limit, problem.limits
@@ -110,7 +118,9 @@ class Cuts:
         )
 
 
-_BY_PAIR = [field.name for field in fields(Cuts)][:-2]
+def keys(*columns: Ints) -> NDArray[np.void]:
+    """A record for each row of these columns, which sorts and compares as a whole."""
+    return np.asarray(np.rec.fromarrays(columns))
 
 
 def outward(limits: Limits, limit: Ints, value_pu: Complexes) -> Complexes:
@@ -121,17 +131,6 @@ def outward(limits: Limits, limit: Ints, value_pu: Complexes) -> Complexes:
 def excess_at(limits: Limits, limit: Ints, value_pu: Complexes) -> Floats:
     """By how much these values of their quantities exceed the limits."""
     return (value_pu / outward(limits, limit, value_pu)).real - limits.bound_pu[limit]
-
-
-def within_reach(flow: PowerFlow, points_pu: Floats) -> Floats:
-    """For points with no power flow: about the farthest point on the way to each that has one."""
-    nominal_pu = flow.problem.nominal_pu
-    reach = np.zeros((len(points_pu), 1))
-    for halving in range(1, _BISECTIONS + 1):
-        further = reach + 0.5**halving
-        solved = flow.screen(nominal_pu + further * (points_pu - nominal_pu)).solved
-        reach[solved] = further[solved]
-    return nominal_pu + _SHORT_OF_NOSE * reach * (points_pu - nominal_pu)
 
 
 def linearise(flow: PowerFlow, pairs: Pairs, toward_pu: Complexes | None = None) -> Cuts:

@@ -11,7 +11,8 @@ from peco_opf.errors import listing
 from peco_opf.opf.limits import Kind
 from peco_opf.opf.margins.cuts import Pairs
 from peco_opf.opf.margins.iterate import Iterate
-from peco_opf.opf.margins.penalties import Penalties
+from peco_opf.opf.margins.master import Master
+from peco_opf.opf.margins.step import Step
 from peco_opf.opf.nlp import ipopt
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE, add_nominal, first_guess
 from peco_opf.opf.nlp.objective import cost_unit
@@ -80,11 +81,8 @@ def _check_bounded(problem: Problem) -> None:
 
 def _solved_from(problem: Problem, start: Dispatch | None) -> Solution:
     """The deterministic OPF, in one solve."""
-    iterate, program = Iterate(problem, None, None), NonlinearProgram()
-    iterate.dispatch = start or iterate.dispatch
-    iterate.enter(program, Penalties(cost_unit(problem)))
-    iterate.accept(ipopt.solve(program))
-    return iterate.solution()
+    master = Master(program := NonlinearProgram(), Iterate.cold(problem, start), cost_unit(problem))
+    return Step(master, ipopt.solve(program)).solution()
 
 
 def _feasible_dispatch(problem: Problem) -> Dispatch:
@@ -109,13 +107,13 @@ def _feasible_dispatch(problem: Problem) -> Dispatch:
     return nominal.dispatch(answer)
 
 
-def cuts_conflict(iterate: Iterate) -> Unsolved:
-    """The verdict of a master problem that keeps its slack."""
-    assert iterate.master.cuts is not None
-    pairs = iterate.master.cuts.pairs
-    return Shortfall(
-        _must_give(iterate.problem, pairs, iterate.slack_pu, " at every point").reason, *iterate.prices()
-    )
+class Conflict(Shortfall):
+    """The rounds come no nearer to holding the limits. `step` is the nearest that they came."""
+
+    def __init__(self, step: Step) -> None:
+        reason = _must_give(step.at.problem, step.at.cuts.pairs, step.slack_pu, " at every point").reason
+        super().__init__(reason, step.price_per_pu, step.paid_per_h)
+        self.reached, self.exceeded = step.solution(step.at.reserve_pu), step.exceeded
 
 
 def _must_give(problem: Problem, pairs: Pairs, slack_pu: Floats, where: str) -> Unsolved:

@@ -1,237 +1,192 @@
-"""The rounds: solve the master problem, check its dispatch by power flow, and cut again."""
+"""The rounds: solve the master problem, check its dispatch by power flow, and cut again.
+
+Several intervals can go through them together, in one program whose further rows tie them to each other.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from peco_opf.opf.margins import diagnosis
+from peco_opf.opf.margins.diagnosis import Conflict
 from peco_opf.opf.margins.iterate import Iterate
-from peco_opf.opf.margins.penalties import PATIENT_ROUNDS, Penalties, Review
+from peco_opf.opf.margins.master import TOLERANCE, Master
+from peco_opf.opf.margins.step import EXCEEDS_PU, Step
+from peco_opf.opf.margins.trial import Trial
 from peco_opf.opf.nlp import ipopt
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE, Nominal
 from peco_opf.opf.nlp.objective import cost_unit
-from peco_opf.opf.nlp.program import Memory, NonlinearProgram, Part
+from peco_opf.opf.nlp.program import Answer, Memory, NonlinearProgram, Part
 from peco_opf.opf.problem import Progress, Solution, Unsolved
 
 Coupling = Callable[[Part, Sequence[Nominal]], None]
 """Adds the variables and rows that tie intervals together."""
 
 
-class Accuracy(NamedTuple):
-    excess_pu: float
-    cost: float  # relative
-    solver: float
+class Goal(NamedTuple):
+    """When the rounds end."""
+
+    excess_pu: float  # that a limit may still have
+    cost: float  # the share of it that further rounds could still change
+    slack_rounds: int  # they give up if slack does not halve in so many
+    collapse_rounds: int  # likewise, the number of points with no power flow
+
+    @property
+    def in_haste(self) -> Goal:
+        """Gives up at the first signs that the limits conflict."""
+        return self._replace(slack_rounds=1, collapse_rounds=5)
 
 
-# When to stop. An excess of a fifth of a violation is one that another power flow's rounding cannot tip over.
-_USUAL = Accuracy(2e-5, 5e-6, 1e-6)
-_KINKED = _USUAL._replace(cost=3e-5)  # from kink to kink the cost creeps; the last digits take many rounds
-PRECISE = Accuracy(1e-6, 1e-7, 1e-7)  # tells costs apart at 1e-6
-FEASIBLE = Accuracy(1e-3, np.inf, 1e-6)  # tells only whether the limits can be held
-_ROUNDS = 45
-_ANY_WILL_DO = PATIENT_ROUNDS + 5  # after this many rounds, the first dispatch that holds is taken
-_LEAST_COST_PU = 1e-3  # a cost below that of this much power is no scale for a relative change
-_ERROR_MARGIN, _DAMPED_MARGIN = 3.0, 10.0  # on the estimates of what one more round could still save
-
-# When slack shows that the limits conflict.
-_DWARFS = 3.0  # times the cost: paying this much for slack, a higher price would change nothing
-_BORNE_OUT, _STEADY = (
-    1.05,
-    0.03,
-)  # the true excess is within this of the slack, which changes by less than this
-_ROUGHLY_PU, _ROUGHLY_STEADY = 1e-2, 1e-3  # the same for merely raising the price; the second is of the cost
-_COULD_HELP = 1e-2  # of what the slack costs: inactive units that could save this much are tried first
-
-# How each master problem is solved.
-_ROUGH_BEYOND_PU, _ROUGH_TOLERANCE = 5e-2, 1e-3
-_NOT_LAST_BEYOND_PU = 1e-2  # a round that starts with such an excess has slopes too stale for prices
-_BARRIER_PER_PU = (
-    1e-2  # of excess: the farther the dispatch has to go, the farther from its bounds Ipopt starts
-)
-_LEAST_BARRIER, _MOVED_BARRIER, _MOST_BARRIER = 1e-6, 1e-4, 0.1  # the second, after a change of load
-_SLACK_BARRIER = 10.0  # matches the duals of slack that dwarfs the cost
-_LEAST_SCALE = 0.01  # Ipopt's tolerance is absolute, so it shrinks with a small objective, but no further
+_ROUNDS_FOR_COST = 30  # after these, the first dispatch that holds is taken
+_MOST_ROUNDS = 45
+USUAL = Goal(EXCEEDS_PU, 2e-5, slack_rounds=6, collapse_rounds=_MOST_ROUNDS)
+PRECISE = USUAL._replace(excess_pu=1e-6, cost=1e-7)  # tells costs apart at 1e-6
+FEASIBLE = USUAL._replace(excess_pu=1e-3, cost=np.inf, collapse_rounds=10)  # only if the limits can be held
+_FAR_PU = 1e-2  # a round that starts with a larger excess has slopes too stale to be the last
+_LEAST_OBJECTIVE = 1e-2 * TYPICAL_PRICE  # a smaller one is no scale for a relative change
+_RAISE_AFTER = 2  # rounds in which slack has not halved, and its price goes up
+_SLACK_PRICES = TYPICAL_PRICE * np.array([1e3, 1e4, 1e5])  # a dear one from the start slows Ipopt
+_BARRIER_PER_PU, _BARRIERS = 1e-2, (1e-6, 0.1)  # of excess, and the range that it keeps to
 
 
-@dataclass(frozen=True)
-class _Standing:
-    """Where the intervals stand after a round, by power flow."""
+@dataclass
+class Effort:
+    """What some solves have taken so far, the failed ones too."""
 
-    cost_per_h: float
-    excess_pu: float
-    unreached: int
-    holds: bool
-    change: float = np.inf  # of the cost, relative
-    slack_pu: float = 0.0  # the most by which the master problem chose to exceed a cut
-    review: Review = field(default_factory=Review)
+    rounds: int = 0
+    solve_s: float = 0.0
+    screen_s: float = 0.0
+
+    def billed(self, solution: Solution) -> Solution:
+        return replace(solution, rounds=self.rounds, solve_s=self.solve_s, screen_s=self.screen_s)
 
 
-class Rounds:
-    """The rounds of one program, which holds one interval or several."""
+@dataclass(frozen=True, eq=False)
+class Round:
+    trials: list[Trial]  # one for each interval
+    ties: Memory  # the coupling's blocks
 
-    def __init__(
-        self,
-        iterates: list[Iterate],
-        coupling: Coupling | None,
-        progress: Progress | None,
-        accuracy: Accuracy | None = None,
-    ) -> None:
-        self.iterates, self.coupling, self.progress = iterates, coupling, progress
-        self.has_margins = any(each.rule is not None for each in iterates)
-        kinked = iterates[0].problem.saturates or iterates[0].secured
-        self.accuracy = accuracy or (_KINKED if kinked else _USUAL)
-        self.cost_unit = cost_unit(iterates[0].problem)
-        self.penalties = Penalties.first(self.cost_unit, self._cost_per_h() / len(iterates))
-        if iterates[0].secured and (warm := iterates[0].warm):
-            self.penalties = self.penalties.following(warm.penalties)
-        self.coupling_blocks: Memory = {}
-        self.solve_s = self.screen_s = 0.0
+    @property
+    def cost_per_h(self) -> float:
+        return sum(trial.found.cost_per_h for trial in self.trials)
 
-    def run(self, start: Solution | None) -> list[Solution]:
-        """The least sum of the intervals' costs per hour. Raises `Unsolved`."""
-        now = self._inspect(0, None)
-        first = self.iterates[0]
-        if now.holds and start and first.starts_from_relaxation and now.cost_per_h <= start.cost_per_h:
-            return [
-                replace(start, reserve_pu=first.reserve_pu, rounds=0, solve_s=0.0, screen_s=self.screen_s)
-            ]
-        for done in range(1, _ROUNDS + 1):
-            may_be_last = self._solve(now)
-            now, before = self._inspect(done, now), now
-            for each in self.iterates:
-                each.give_up()
-            if self._collapsed(now, before):
-                now = self._retreat(done, now, before)
-                continue
-            settled = bool(self._has_settled(now))
-            if now.holds and may_be_last and (settled or done > _ANY_WILL_DO):
-                bill: dict[str, Any] = {"solve_s": self.solve_s, "screen_s": self.screen_s}
-                return [replace(i.solution(), rounds=done, settled=settled, **bill) for i in self.iterates]
-            if self._looks_hopeless(now, before):
-                raise diagnosis.cuts_conflict(max(self.iterates, key=lambda i: i.most_slack_pu))
-            if self._needs_slack(now, before):
-                if self._is_last_word(now):
-                    raise diagnosis.cuts_conflict(max(self.iterates, key=lambda i: i.most_slack_pu))
-                self.penalties = self.penalties.strictest()
-            if not (now.unreached and first.secured):  # cuts short of a nose move, which is no curvature
-                stalled = not now.holds and now.excess_pu > before.excess_pu / 2
-                closing = self.accuracy is FEASIBLE and done > 1 and now.slack_pu <= _USUAL.excess_pu
-                self.penalties = self.penalties.after(done, now.review, stalled, closing)
-        raise self._unsettled(now)
+    @property
+    def slack_pu(self) -> float:
+        """The most by which the master problem chose to exceed a cut; 0 if that is rounding."""
+        most_pu = max(trial.step.weighted_slack_pu.max(initial=0.0) for trial in self.trials)
+        return most_pu if most_pu > EXCEEDS_PU else 0.0
 
-    def _collapsed(self, now: _Standing, before: _Standing) -> bool:
-        """Whether to take the step back. Contingencies may lack a power flow, and take slack, all along."""
-        if self.iterates[0].secured:
-            return now.unreached > 2 * before.unreached
-        return now.unreached > 0 and not before.unreached and now.slack_pu < _ROUGHLY_PU
+    @property
+    def unreached(self) -> int:
+        return sum(trial.found.cuts.unreached for trial in self.trials)
 
-    def _retreat(self, done: int, now: _Standing, before: _Standing) -> _Standing:
-        """The step ended in a voltage collapse, of which slopes give no warning. Take a shorter one."""
-        gain = abs(now.cost_per_h - before.cost_per_h) / self.cost_unit
-        if self.iterates[0].secured:  # the price of their slack is then what drove the step
-            gain += self.penalties.slack_price * now.slack_pu
-        self.penalties = self.penalties.shortened(gain, now.review.squared_step_pu)
-        for each in self.iterates:
-            each.retreat()
-        return self._inspect(done, None)
+    def holds(self, goal: Goal) -> bool:
+        return not self.slack_pu and all(trial.found.holds(goal.excess_pu) for trial in self.trials)
 
-    def _cost_per_h(self) -> float:
-        return sum(each.cost_per_h for each in self.iterates)
+    def settled(self, goal: Goal) -> bool:
+        objective = abs(self.cost_per_h) / self.trials[0].step.master.nominal.cost_unit
+        return bool(sum(trial.left for trial in self.trials) <= goal.cost * max(objective, _LEAST_OBJECTIVE))
 
-    def _size_per_h(self, cost_per_h: float) -> float:
-        """What a change of cost is measured against: the cost, unless that is next to nothing."""
-        return max(abs(cost_per_h), _LEAST_COST_PU * TYPICAL_PRICE * self.cost_unit)
+    def solutions(self, settled: bool) -> list[Solution]:
+        return [replace(t.step.solution(t.found.reserve_pu), settled=settled) for t in self.trials]
 
-    def _inspect(self, done: int, before: _Standing | None) -> _Standing:
-        began, iterates = perf_counter(), self.iterates
-        for each in iterates:
-            each.inspect()
-        self.screen_s += perf_counter() - began
-        cost_per_h, excess_pu = self._cost_per_h(), max(each.worst_pu for each in iterates)
-        if self.progress and self.has_margins:
-            self.progress(f"round {done}: cost {cost_per_h:.8g}, worst excess {max(excess_pu, 0):.1e} pu")
-        unreached = sum(each.cuts.unreached for each in iterates if each.cuts)
-        holds = excess_pu <= self.accuracy.excess_pu and not unreached
-        if before is None:
-            return _Standing(cost_per_h, excess_pu, unreached, holds)
-        change = abs(cost_per_h - before.cost_per_h) / self._size_per_h(cost_per_h)
-        slack_pu = max(each.most_slack_pu for each in iterates)
-        holds &= slack_pu <= _USUAL.excess_pu
-        review = Review(*np.sum([each.review() for each in iterates], axis=0))
-        return _Standing(cost_per_h, excess_pu, unreached, holds, change, slack_pu, review)
 
-    def _has_settled(self, now: _Standing) -> bool:
-        """The cost has stopped moving, or the cuts were too accurate for another round to move it."""
-        close = self.accuracy.cost * self._size_per_h(now.cost_per_h) / self.cost_unit
-        held_back = self.penalties.proximal_weight * now.review.squared_step_pu
-        if now.review.forgone > close or (self.penalties.damps and _DAMPED_MARGIN * held_back > close):
-            return False
-        return now.change <= self.accuracy.cost or _ERROR_MARGIN * (now.review.error + held_back) <= close
+def run(
+    here: list[Iterate],
+    goal: Goal,
+    effort: Effort,
+    progress: Progress | None = None,
+    coupling: Coupling | None = None,
+) -> tuple[list[Solution], Memory]:
+    """The least sum of the intervals' costs per hour, and the coupling's blocks. Raises `Unsolved`."""
+    ties: Memory = {}
+    slack_pu: list[float] = []
+    unreached: list[float] = []
+    raised = 0  # how often the price of slack has been
+    for done in range(1, _MOST_ROUNDS + 1):
+        last = _one_round(here, goal, effort, progress, _SLACK_PRICES[raised], coupling, ties)
+        settled = last.settled(goal)
+        good_enough = settled or done > _ROUNDS_FOR_COST
+        if last.holds(goal) and good_enough and not _is_far(here):
+            return [effort.billed(solution) for solution in last.solutions(settled)], last.ties
+        slack_pu.append(last.slack_pu)
+        unreached.append(last.unreached)
+        if _stalls(slack_pu, goal.slack_rounds):
+            raise Conflict(max((trial.step for trial in last.trials), key=lambda step: step.paid_per_h))
+        if _stalls(unreached, goal.collapse_rounds):
+            break
+        if _stalls(slack_pu, _RAISE_AFTER):
+            raised = min(raised + 1, len(_SLACK_PRICES) - 1)
+        closing = good_enough and not last.slack_pu
+        here, ties = [trial.next(closing) for trial in last.trials], last.ties
+    raise _unsettled(last, done)
 
-    def _dwarfs_cost(self, now: _Standing) -> bool:
-        paid_per_h = self.penalties.slack_price * now.slack_pu * self.cost_unit
-        return paid_per_h > _DWARFS * self._size_per_h(now.cost_per_h)
 
-    def _is_last_word(self, now: _Standing) -> bool:
-        """Whether dearer slack is pointless: it has been tried, or this already dwarfs the cost."""
-        return self.penalties == self.penalties.strictest() or self._dwarfs_cost(now)
+def _one_round(
+    here: list[Iterate],
+    goal: Goal,
+    effort: Effort,
+    progress: Progress | None,
+    slack_price: float,
+    coupling: Coupling | None,
+    ties: Memory,
+) -> Round:
+    """Solve the intervals' master problems in one program, and put each one's step to the power flow."""
+    began, program, unit = perf_counter(), NonlinearProgram(), cost_unit(here[0].problem)
+    masters, part = [Master(program, at, unit, slack_price) for at in here], Part(program, ties)
+    if coupling is not None:
+        coupling(part, [master.nominal for master in masters])
+    answer = _solved(program, here, goal, unit)
+    solved = perf_counter()
+    last = Round([Trial.of(Step(master, answer)) for master in masters], part.remember(answer))
+    effort.rounds += 1
+    effort.solve_s += solved - began
+    effort.screen_s += perf_counter() - solved
+    if progress and any(at.rule for at in here):
+        worst_pu = max(trial.found.worst_pu for trial in last.trials)
+        progress(f"round {effort.rounds}: cost {last.cost_per_h:.8g}, worst excess {worst_pu:.1e} pu")
+    return last
 
-    def _looks_hopeless(self, now: _Standing, before: _Standing) -> bool:
-        """For a problem in haste: two rounds took about as much slack, and not for a Q that was held."""
-        slack = before.slack_pu > self.accuracy.excess_pu and now.slack_pu > before.slack_pu / 2
-        return (
-            self.iterates[0].problem.hasty
-            and slack
-            and np.isfinite(now.review.forgone)
-            and not self.iterates[0].secured
-        )
 
-    def _needs_slack(self, now: _Standing, before: _Standing) -> bool:
-        """The master problem took slack, the power flow bears it out, and no inactive unit could help."""
-        slack_pu = now.slack_pu
-        if self._is_last_word(now):
-            steady = (
-                now.excess_pu < _BORNE_OUT * slack_pu and abs(slack_pu - before.slack_pu) < _STEADY * slack_pu
-            )
-        else:
-            steady = now.excess_pu < slack_pu + _ROUGHLY_PU and now.change < _ROUGHLY_STEADY
-        could_help = now.review.forgone > _COULD_HELP * self.penalties.slack_price * slack_pu
-        return slack_pu > min(self.accuracy.excess_pu, _USUAL.excess_pu) and steady and not could_help
+def _stalls(shortfall: list[float], rounds: int) -> bool:
+    """Whether a shortfall has lasted for so many rounds, and has not halved in them."""
+    recent = shortfall[-1 - rounds :]
+    return len(recent) > rounds and min(recent) > recent[0] / 2 > 0
 
-    def _solve(self, now: _Standing) -> bool:
-        """Solve the master problem. Whether its answer may be the last."""
-        began, program = perf_counter(), NonlinearProgram()
-        nominals = [each.enter(program, self.penalties).nominal for each in self.iterates]
-        ties = Part(program, self.coupling_blocks)
-        if self.coupling is not None:
-            self.coupling(ties, nominals)
-        moved = any(each.solved_for is not each.problem for each in self.iterates)
-        rough = self.has_margins and now.excess_pu > _ROUGH_BEYOND_PU and not moved
-        tolerance = (
-            _ROUGH_TOLERANCE if rough else self.accuracy.solver if self.has_margins else ipopt.TOLERANCE
-        )
-        if any(each.solved_for is None for each in self.iterates):
-            answer = ipopt.solve(program, None, tolerance)
-        else:
-            least = _MOVED_BARRIER if moved else _LEAST_BARRIER
-            barrier = float(np.clip(_BARRIER_PER_PU * now.excess_pu, least, _MOST_BARRIER))
-            tolerance *= np.clip(abs(now.cost_per_h) / self.cost_unit / TYPICAL_PRICE, _LEAST_SCALE, 1.0)
-            answer = ipopt.solve(program, _SLACK_BARRIER if self._dwarfs_cost(now) else barrier, tolerance)
-        for each in self.iterates:
-            each.accept(answer)
-        self.coupling_blocks = ties.remember(answer)
-        self.solve_s += perf_counter() - began
-        return not self.has_margins or moved or now.excess_pu <= _NOT_LAST_BEYOND_PU
 
-    def _unsettled(self, now: _Standing) -> Unsolved:
-        worst = max(self.iterates, key=lambda each: each.worst_pu)
-        row = int((worst.excess_pu * worst.problem.limits.weight).argmax())
-        left = (
-            f"{now.unreached} points still have no power flow"
-            if now.unreached
-            else f"the last dispatch exceeds {worst.problem.limits.describe(row, worst.excess_pu[row])}"
-        )
-        return Unsolved("failed", f"the margins did not settle in {_ROUNDS} rounds: {left}")
+def _moved(at: Iterate) -> bool:
+    """Whether it starts from another interval's dispatch, at which its excess says little."""
+    return at.warm is not None and at.warm.problem is not at.problem
+
+
+def _is_far(here: list[Iterate]) -> bool:
+    return any(at.rule and at.worst_pu > _FAR_PU and not _moved(at) for at in here)
+
+
+def _solved(program: NonlinearProgram, here: list[Iterate], goal: Goal, unit: float) -> Answer:
+    """The farther the dispatch has to go, the farther from its bounds Ipopt starts."""
+    tolerance = min(goal.cost, TOLERANCE) if any(at.rule for at in here) else ipopt.TOLERANCE
+    if any(at.warm is None for at in here):
+        return ipopt.solve(program, None, tolerance)
+    excess_pu = max(max(at.worst_pu, _FAR_PU * _moved(at)) for at in here)
+    barrier = np.clip(_BARRIER_PER_PU * excess_pu, *_BARRIERS)
+    # Ipopt's tolerance is absolute, so it shrinks with a small objective.
+    objective = max(abs(sum(at.cost_per_h for at in here)) / unit, _LEAST_OBJECTIVE)
+    return ipopt.solve(program, barrier, tolerance * min(objective / TYPICAL_PRICE, 1.0))
+
+
+def _unsettled(last: Round, done: int) -> Unsolved:
+    worst = max((trial.found for trial in last.trials), key=lambda found: found.worst_pu)
+    row = int((worst.excess_pu * worst.problem.limits.weight).argmax())
+    left = (
+        f"{last.unreached} points still have no power flow"
+        if last.unreached
+        else f"the last dispatch exceeds {worst.problem.limits.describe(row, worst.excess_pu[row])}"
+    )
+    return Unsolved(
+        "failed", f"the margins did not settle in {done} rounds: {left}", last.solutions(False)[0]
+    )

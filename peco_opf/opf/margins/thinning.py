@@ -8,29 +8,27 @@ from peco_opf.opf.limits import Kind
 from peco_opf.opf.margins.cuts import Cuts
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE
 from peco_opf.opf.nlp.program import Part
+from peco_opf.opf.powerflow.batch import ROUNDING_PU
 from peco_opf.opf.problem import Dispatch, Problem
 
 _LEAST_SLOPE = 1e-3  # pu of excess over a control's whole range; the next round mends a smaller error
-_ROUNDING = 1e-9  # a slope that is the power flow's own error
+_SENSITIVE = 20.0  # voltages and angles move little and cost much, so small slopes matter more there
 _FEW_SLOPES = 5_000  # up to this many, all are kept
 _MANY_SLOPES = 200_000  # beyond this many, most participations are inactive
 _CANDIDATES = 40  # how many units are made active each round, at the least
 _TAKES_PART = 1e-4  # a smaller participation is what the barrier leaves of none
 _SPARE_RANGE = 3.0  # the first round's active units span this many swings, as most have room only one way
-_INACTIVE_REACH = 0.1  # of its range: an inactive unit seldom moves far
-_OF_MARGIN, _OF_STEP = 0.2, 3.0  # room beyond which a cut is left out; the next round mends a wrong guess
-_SENSITIVE = 20.0  # voltages and angles move little and cost much, so small slopes matter more there
 
 
-def inactive_units(part: Part, problem: Problem, start: Dispatch, cuts: Cuts | None) -> Bools:
-    """The units whose participation is an inactive column, held at 0, in this round. With no cuts, all.
+def inactive_units(part: Part, problem: Problem, start: Dispatch, cuts: Cuts) -> Bools:
+    """The units whose participation is an inactive column, held at 0, in this round.
 
     Few of a large network's units end up with any. This is column generation: those that have some go on,
     along with those whose duals in the last round made them the likeliest to be wanted.
     """
     units, able = problem.grid.generators, problem.proportional_participation > 0
-    inactive = np.full(len(units), cuts is None)
-    if cuts is None or cuts.slope.size <= _MANY_SLOPES or not problem.optimal_participation:
+    inactive = np.zeros(len(units), bool)
+    if cuts.slope.size <= _MANY_SLOPES or not problem.optimal_participation:
         return inactive
     enough_pu = _SPARE_RANGE * cuts.swing_pu(problem).max()
     span_pu = units.p_max_pu - units.p_min_pu
@@ -49,29 +47,18 @@ def inactive_units(part: Part, problem: Problem, start: Dispatch, cuts: Cuts | N
     return inactive
 
 
-def significant_slopes(problem: Problem, cuts: Cuts, dual: Floats, inactive: Bools) -> Bools:
+def significant_slopes(problem: Problem, cuts: Cuts, dual: Floats) -> Bools:
     """The slopes to keep in the rows: those that matter over the control's range, at the cut's last dual."""
     if cuts.slope.size <= _FEW_SLOPES:
-        return np.abs(cuts.slope) > _ROUNDING
+        return np.abs(cuts.slope) > ROUNDING_PU
     units, nodes = problem.grid.generators, problem.grid.nodes
-    reach = np.where(inactive, _INACTIVE_REACH, 1.0)
     room = Controls(
-        p=reach * (units.p_max_pu - units.p_min_pu).clip(max=1.0),
+        p=units.p_max_pu - units.p_min_pu,
         q=units.q_max_pu - units.q_min_pu,
         vm=(nodes.vm_max_pu - nodes.vm_min_pu)[problem.regulated],
-        participation=reach * (problem.proportional_participation > 0) * problem.optimal_participation,
+        participation=(problem.proportional_participation > 0) * problem.optimal_participation,
         share=problem.curtailable,
     )
     small = np.isin(problem.limits.kind[cuts.pairs.limit], (Kind.VOLTAGE, Kind.ANGLE))
     weight = np.maximum(np.where(small, _SENSITIVE, 1.0), dual / TYPICAL_PRICE)
-    moves = np.minimum(room.flat(), 1.0)
-    return np.abs(cuts.slope) * moves * weight[:, None] > _LEAST_SLOPE
-
-
-def within_step(problem: Problem, cuts: Cuts, excess_pu: Floats, before_pu: Floats) -> Bools:
-    """The cuts that a step like the last one could reach, given each limit's excess now and before it."""
-    limit = cuts.pairs.limit
-    # Q is free, so it can jump between units in a step that is small in all else.
-    always = np.isin(problem.limits.kind[limit], (Kind.IMBALANCE, Kind.Q)) | (cuts.pairs.contingency > 0)
-    reach_pu = _OF_MARGIN * np.abs(cuts.margin_pu) + _OF_STEP * np.abs(excess_pu[limit] - before_pu[limit])
-    return always | (cuts.excess_pu(problem) > -reach_pu)
+    return np.abs(cuts.slope) * np.minimum(room.flat(), 1.0) * weight[:, None] > _LEAST_SLOPE

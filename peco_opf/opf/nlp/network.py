@@ -8,7 +8,7 @@ import numpy as np
 
 from peco_opf.arrays import Complexes, Floats, Ints
 from peco_opf.opf.limits import Kind
-from peco_opf.opf.nlp.program import Element, Part
+from peco_opf.opf.nlp.program import Element, Keys, Part
 from peco_opf.opf.powerflow.admittance import branch_ends
 from peco_opf.opf.problem import Dispatch, Problem
 
@@ -52,7 +52,7 @@ class Network:
     q_balance: Ints
 
     def hold(
-        self, name: str, limit: Ints, keys: Ints, bound_pu: Floats, margin_pu: Complexes, shift_pu: Floats
+        self, name: str, limit: Ints, keys: Keys, bound_pu: Floats, margin_pu: Complexes, shift_pu: Floats
     ) -> Ints:
         """A row `excess <= shift_pu` for each limit and bound, its quantity moved by a margin.
 

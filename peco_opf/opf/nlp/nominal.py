@@ -67,18 +67,17 @@ class Nominal:
     def bound_bindings(self, network: Network, answer: Answer, point: int = NO_POINT) -> list[Binding]:
         """The limits that bind among those that a network holds as bounds."""
         limits, units, size = network.problem.limits, network.problem.grid.generators, len(network.vm)
-        # A unit with no range has nothing to give. A node's units all see one price of Q.
+        # A unit with no range has nothing to give.
         p_dual = answer.variable_dual[network.p] * (units.p_min_pu < units.p_max_pu)
-        q_dual, has_range = np.zeros(size), units.follows_droop & (units.q_min_pu < units.q_max_pu)
-        q_dual[units.node[has_range]] = answer.variable_dual[network.q[has_range]]
         dual = np.zeros(len(limits))
-        for kind, duals in (
-            (Kind.P, p_dual),
-            (Kind.Q, q_dual),
-            (Kind.VOLTAGE, answer.variable_dual[network.vm]),
-        ):
+        for kind, duals in ((Kind.P, p_dual), (Kind.VOLTAGE, answer.variable_dual[network.vm])):
             rows = limits.rows(kind)
             dual[rows] = limits.sign[rows] * duals[limits.element[rows]]
+        # A node's Q limit binds only if all of its units are at theirs.
+        has_range, rows = units.follows_droop & (units.q_min_pu < units.q_max_pu), limits.rows(Kind.Q)
+        q_dual, least = answer.variable_dual[network.q[has_range]], np.full((size, 2), np.inf)
+        np.minimum.at(least, units.node[has_range], np.outer(q_dual, [1, -1]))
+        dual[rows] = np.nan_to_num(least[limits.element[rows], (limits.sign[rows] < 0) * 1], posinf=0.0)
         return self.bindings(np.arange(len(limits)), point, dual)
 
 

@@ -57,7 +57,10 @@ class Answer(NamedTuple):
     row_dual: Floats
 
 
-Memory = Mapping[str, tuple[Ints, Floats, Floats]]
+Keys = np.ndarray
+"""What tells a block's entries apart from one program to the next: numbers, or records of them."""
+
+Memory = Mapping[str, tuple[Keys, Floats, Floats]]
 """By block name: the keys, values and duals that it last had."""
 
 
@@ -80,11 +83,11 @@ class Part:
     def __init__(self, program: NonlinearProgram, memory: Memory | None = None) -> None:
         self.program = program
         self._memory = memory or {}
-        self._variables: dict[str, tuple[Ints, Ints]] = {}
-        self._rows: dict[str, tuple[Ints, Ints]] = {}
+        self._variables: dict[str, tuple[Keys, Ints]] = {}
+        self._rows: dict[str, tuple[Keys, Ints]] = {}
 
     def variables(
-        self, name: str, lower: ArrayLike, upper: ArrayLike, start: ArrayLike, keys: Ints | None = None
+        self, name: str, lower: ArrayLike, upper: ArrayLike, start: ArrayLike, keys: Keys | None = None
     ) -> Ints:
         """New variables' columns. The arguments broadcast."""
         block = np.array(np.broadcast_arrays(lower, upper, start, np.zeros(1)), np.float64)
@@ -96,7 +99,7 @@ class Part:
         self._variables[name] = keys, columns
         return columns
 
-    def rows(self, name: str, lower: ArrayLike, upper: ArrayLike, keys: Ints | None = None) -> Ints:
+    def rows(self, name: str, lower: ArrayLike, upper: ArrayLike, keys: Keys | None = None) -> Ints:
         """New rows, empty until `add` fills them. The bounds broadcast."""
         block = np.array(np.broadcast_arrays(lower, upper, np.zeros(1)), np.float64)
         keys = self._recall(name, keys, np.empty_like(block[2]), block[2])
@@ -133,13 +136,13 @@ class Part:
             for name, (keys, index) in blocks.items()
         }
 
-    def recalled_duals(self, name: str, keys: Ints) -> Floats:
+    def recalled_duals(self, name: str, keys: Keys) -> Floats:
         """The duals that a block of these keys last had; 0 for new ones."""
         duals = np.zeros(len(keys))
         self._recall(name, keys, np.empty_like(duals), duals)
         return duals
 
-    def _recall(self, name: str, keys: Ints | None, values: Floats, duals: Floats) -> Ints:
+    def _recall(self, name: str, keys: Keys | None, values: Floats, duals: Floats) -> Keys:
         keys = np.arange(len(values)) if keys is None else keys
         if name in self._memory and len(self._memory[name][0]):
             old_keys, old_values, old_duals = self._memory[name]

@@ -19,7 +19,7 @@ from peco_opf.opf.nlp.program import OBJECTIVE, Answer
 from peco_opf.opf.problem import NO_POINT, Binding
 
 _CARRIES_PU = 1e-5  # a unit with less reserve carries none
-_TAUT = 1e-2 * TYPICAL_PRICE  # on the gap between a unit's R and the largest one, which ends as 0
+_GAP_PRICE = 1e-2 * TYPICAL_PRICE  # on the gap between a unit's R and the largest one, which ends as 0
 
 
 class Reserve:
@@ -62,7 +62,7 @@ class Reserve:
         sizes_pu = np.where(alike, start_pu, -np.inf)
         largest = part.variables("largest reserve", 0.0, np.inf, sizes_pu.max(axis=1), first)
         # A unit with no participation would let its column drift up, and then never seem worth any.
-        part.add(OBJECTIVE, [largest, columns[sizes_pu.argmax(axis=1)]], [[_TAUT], [-_TAUT]])
+        part.add(OBJECTIVE, [largest, columns[sizes_pu.argmax(axis=1)]], [[_GAP_PRICE], [-_GAP_PRICE]])
         above, below = np.nonzero(alike)
         rows = part.rows(
             "largest reserve rows", np.zeros(len(above)), np.inf, first[above] * len(columns) + below

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 import numba
 import numpy as np
+from numpy.typing import ArrayLike
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.opf.limits import VIOLATION_PU, Kind
@@ -22,6 +23,7 @@ from peco_opf.opf.problem import Dispatch, Problem
 
 Part = TypeVar("Part")
 
+ROUNDING_PU = 1e-7  # a smaller difference between two power flows is their own error
 _NODE_POINTS_PER_THREAD = 50_000  # less work than this does not pay for a thread
 _CORES: int = getattr(numba.config, "NUMBA_NUM_THREADS", 1)
 _threads = ContextVar("threads", default=_CORES)
@@ -89,11 +91,12 @@ class PowerFlow:
 
     reached = True  # see `OutageFlow`
 
-    def __init__(self, problem: Problem, dispatch: Dispatch) -> None:
+    def __init__(self, problem: Problem, dispatch: Dispatch, holds_q: ArrayLike = ()) -> None:
         self.problem, self.dispatch = problem, dispatch
+        self.saturates = problem.saturates & ~np.isin(np.arange(len(problem.grid.nodes)), holds_q)  # by node
         self.running = np.ones(len(problem.grid.generators), bool)
         self.terminals = terminals_of(problem.grid)
-        self.schedule = schedule_of(problem, dispatch, self.running, problem.saturates)
+        self.schedule = schedule_of(problem, dispatch, self.running, self.saturates)
         self.gauges = gauges_of(problem, dispatch, problem.limits.bound_pu)
         self.start = self.linearised(nominal_start(self.schedule))
 
@@ -112,11 +115,13 @@ class PowerFlow:
     @cached_property
     def unsaturated(self) -> PowerFlow:
         """The same, but with every bus on its droop however much Q that takes."""
-        return (
-            PowerFlow(replace(self.problem, saturates=False), self.dispatch)
-            if self.problem.saturates
-            else self
-        )
+        return self.holding_q(np.arange(len(self.saturates)))
+
+    def holding_q(self, nodes: Ints) -> PowerFlow:
+        """The same, but these nodes stay on their droop however much Q that takes."""
+        if not self.saturates[nodes].any():
+            return self
+        return PowerFlow(self.problem, self.dispatch, np.union1d(nodes, np.flatnonzero(~self.saturates)))
 
     def screen(self, points_pu: Floats) -> Screen:
         """Check every limit at every point, in memory that does not grow with points times limits."""

@@ -12,7 +12,7 @@ from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.powerflow.setup import gauges_of, schedule_of
 
 _BISECTIONS = 6
-_SHORT_OF_NOSE = 0.95  # slopes grow without bound at the nose of the curve
+SHORT_OF_NOSE = 0.95  # slopes grow without bound at the nose of the curve
 
 
 class Outages:
@@ -34,7 +34,7 @@ class Outages:
         lost = self.intact.problem.contingency(number)
         for halving in range(1, _BISECTIONS + 1):
             depth += 0.5**halving * OutageFlow(self, lost, depth + 0.5**halving).solved
-        return OutageFlow(self, lost, _SHORT_OF_NOSE * depth)
+        return OutageFlow(self, lost, SHORT_OF_NOSE * depth)
 
 
 class OutageFlow(PowerFlow):
@@ -43,6 +43,7 @@ class OutageFlow(PowerFlow):
     def __init__(self, outages: Outages, lost: Contingency, depth: float = 1.0) -> None:
         intact = outages.intact
         self.problem, self.dispatch, self.running = intact.problem, intact.dispatch, intact.running.copy()
+        self.saturates = np.ones_like(intact.saturates)
         self.terminals = intact.terminals.without(lost.branches, lost.nodes, lost.share)
         self.schedule, self.gauges = outages.schedule, outages.gauges
         if len(lost.generators) or len(lost.nodes):

@@ -9,12 +9,12 @@ from peco_opf.opf.powerflow.newton import Schedule, Start
 from peco_opf.opf.problem import Dispatch, Problem
 
 
-def schedule_of(problem: Problem, dispatch: Dispatch, running: Bools, saturates: bool) -> Schedule:
+def schedule_of(problem: Problem, dispatch: Dispatch, running: Bools, saturates: Bools | bool) -> Schedule:
     """Only the `running` units count, in every sum of a node."""
     grid, injection, units = problem.grid, problem.injection, problem.grid.generators
     follows = units.follows_droop & running
     weight_q = problem.droop_weights_of(follows)[0]
-    saturating = np.flatnonzero(weight_q < 1 if saturates else [])
+    saturating = np.flatnonzero((weight_q < 1) & saturates)
     ends_pu = dispatch.q_pu - units.q_min_pu, units.q_max_pu - dispatch.q_pu
     down_pu, up_pu = (grid.by_node(np.where(follows, end, 0.0))[saturating] for end in ends_pu)
     given_pu = grid.nodes.fixed_pu - grid.nodes.load_pu

@@ -18,6 +18,7 @@ from peco_opf.opf.day.fleet import InitialState
 from peco_opf.opf.day.ramps import Ramps
 from peco_opf.opf.day.repair import elastic_opf, repair_weights
 from peco_opf.opf.day.schedule import NoSchedule, Period, solve_day
+from peco_opf.opf.powerflow.sweep import Sweep
 from peco_opf.opf.problem import Shortfall, Solution, Unsolved
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.day.plan import Plan
@@ -183,8 +184,9 @@ class Dispatcher:
                 for row, each in solved.items()
             ]
             try:
-                solutions = zip(solved, solve_day(fleet, periods, self.ramps.apply(on)), strict=True)
-                return attempts | {row: replace(solved[row], solution=each) for row, each in solutions}
+                solutions, sweeps = solve_day(fleet, periods, self.ramps.apply(on))
+                rows = zip(solved, solutions, strict=True)
+                return attempts | {row: _moved(solved[row], each, sweeps.get(row)) for row, each in rows}
             except NoSchedule as error:
                 if hasty:  # a unit more at either end of a ramp may mend it
                     return attempts | dict.fromkeys(error.strained, error)
@@ -209,6 +211,12 @@ class Dispatcher:
             else:
                 attempts[row] = Unsolved("failed", reason)
         return attempts
+
+
+def _moved(outcome: Outcome, solution: Solution, sweep: Sweep | None) -> Outcome:
+    """With the solution that the day gave it, and the sweep of that for the certificate to reuse."""
+    secure = replace(outcome.secure, sweep=sweep) if outcome.secure and sweep else outcome.secure
+    return replace(outcome, solution=solution, secure=secure)
 
 
 def failures(attempts: Attempts) -> dict[int, Unsolved]:

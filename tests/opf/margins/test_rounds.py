@@ -21,7 +21,7 @@ from tests.opf.problems import changed, task
 
 def holding(given, rows=None, problem=None, start=None):
     rule = EveryPoint(given.points_pu, given.probable if rows is None else np.array(sorted(rows)))
-    return solve(problem or given.problem, rule, start, accuracy=PRECISE)
+    return solve(problem or given.problem, rule, start, goal=PRECISE)
 
 
 def worst_excess_pu(given, solution):
@@ -142,7 +142,7 @@ def test_a_limit_that_binds_at_every_point_alike_makes_none_of_them_deciding():
 def test_whole_networks_take_over_where_margins_do_not_settle(monkeypatch):
     given = task("case30_ieee")
     expected = holding(given).cost_per_h
-    monkeypatch.setattr(rounds, "_ROUNDS", 1)
+    monkeypatch.setattr(rounds, "_MOST_ROUNDS", 1)
     with pytest.raises(Unsolved, match="did not settle") as raised:
         holding(given, start=given.deterministic)
     assert raised.value.status == "failed"

@@ -1,0 +1,73 @@
+"""A step put to the test: the merit that the power flow measures, against the merit that was promised.
+
+The merit is the Lagrangian: the cost, plus each binding limit's excess at that limit's price. So a step that
+saves by exceeding a limit gains nothing. Where the cuts were exact, the two merits are the same.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from peco_opf.arrays import Floats
+from peco_opf.opf.margins.bundle import has_kinks, with_earlier
+from peco_opf.opf.margins.iterate import Iterate
+from peco_opf.opf.margins.master import TOLERANCE
+from peco_opf.opf.margins.step import Step
+
+_MOST_HELD_BACK = 30.0  # times the proximal term: the most that longer steps are taken to save
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    step: Step
+    found: Iterate  # at the step's end
+
+    @classmethod
+    def of(cls, step: Step) -> Trial:
+        return cls(step, step.at.moved_to(step.dispatch, step.warm))
+
+    def next(self, closing: bool) -> Iterate:
+        """Where the next round starts. If `closing`, the cost will do, and the limits need a shorter step."""
+        at, found = self.step.at, self.found
+        if at.rule is None:
+            return found
+        region = at.region
+        # A point with no power flow is cut short of the collapse, which then recedes. That is no curvature.
+        if not at.cuts.unreached:
+            region = region.after(self._step_pu, self._errors.sum() / self._squared_step, closing)
+        binding = at.cuts[(self.step.dual > 0) & has_kinks(at.problem)]
+        return replace(
+            found, region=region, cuts=with_earlier(at.problem.limits, found.cuts, binding, self._step_pu)
+        )
+
+    @property
+    def left(self) -> float:
+        """About what more rounds could change: the cuts' error, and what a longer step would save."""
+        if self.found.rule is None:
+            return 0.0
+        error, proximal = np.abs(self._errors).sum(), self.step.at.region.weight * self._squared_step
+        # The weight made the step too short by about its proximal term over the error that the step met.
+        return error + proximal**2 / max(error, proximal / _MOST_HELD_BACK)
+
+    @cached_property
+    def _errors(self) -> Floats:
+        """The merit measured less the merit promised, in the objective's unit: by limit, and then of cost."""
+        step, found = self.step, self.found
+        price_per_pu = np.zeros(len(found.excess_pu))
+        for binding in step.bindings:
+            price_per_pu[binding.limit] += binding.price_per_pu
+        # The solver's rounding is no error. An imbalance has no excess, and counts by its reserve's cost.
+        counts = np.isfinite(found.excess_pu) & (np.abs(found.excess_pu) > TOLERANCE)
+        priced_per_h = price_per_pu * np.where(counts, found.excess_pu, 0.0)
+        return np.append(priced_per_h, found.cost_per_h - step.promised_per_h) / step.master.nominal.cost_unit
+
+    @property
+    def _step_pu(self) -> Floats:
+        return self.found.controls_pu - self.step.at.controls_pu
+
+    @property
+    def _squared_step(self) -> float:
+        return max(float(self.step.master.scale @ self._step_pu**2), np.finfo(float).eps)
