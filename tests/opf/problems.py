@@ -29,3 +29,16 @@ def changed(problem, table, **columns):
     """The problem with other columns in one of its grid's tables."""
     grid = problem.grid
     return replace(problem, grid=replace(grid, **{table: replace(getattr(grid, table), **columns)}))
+
+
+def lossless(folder, buses, generators, branches):
+    """A MATPOWER case on 100 MVA, of rows (load), (bus, Q limit, Pmax, price) and (from, to, x, rating)."""
+    tables = {
+        "bus": [f"{k} {3 if k == 1 else 2} {mw} 0 0 0 1 1 0 230 1 1.1 0.9" for k, mw in enumerate(buses, 1)],
+        "gen": [f"{bus} 0 0 {mvar} -{mvar} 1 100 1 {mw} 0" for bus, mvar, mw, _ in generators],
+        "branch": [f"{a} {b} 0 {x} 0 {mva} 0 0 0 0 1 -360 360" for a, b, x, mva in branches],
+        "gencost": [f"2 0 0 2 {price} 0" for *_, price in generators],
+    }
+    text = "".join(f"mpc.{name} = [\n" + ";\n".join(rows) + ";\n];\n" for name, rows in tables.items())
+    (folder / "case.m").write_text(f"function mpc = small\nmpc.version = '2';\nmpc.baseMVA = 100;\n{text}")
+    return folder / "case.m"
