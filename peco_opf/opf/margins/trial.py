@@ -34,10 +34,12 @@ class Trial:
         at, found = self.step.at, self.found
         if at.rule is None:
             return found
-        region = at.region
+        region, collapsed = at.region, found.cuts.unreached > at.cuts.unreached
         # A point with no power flow is cut short of the collapse, which then recedes. That is no curvature.
-        if not at.cuts.unreached:
-            region = region.after(self._step_pu, self._errors.sum() / self._squared_step, closing)
+        if collapsed or not at.cuts.unreached:
+            region = region.after(
+                self._step_pu, self._errors.sum() / self._squared_step, closing or collapsed
+            )
         binding = at.cuts[(self.step.dual > 0) & has_kinks(at.problem)]
         return replace(
             found, region=region, cuts=with_earlier(at.problem.limits, found.cuts, binding, self._step_pu)

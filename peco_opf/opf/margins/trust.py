@@ -19,7 +19,7 @@ from peco_opf.opf.problem import Problem
 _LEAST_WEIGHT = 1e-7  # of the objective: enough to settle ties between controls, too little to bias the cost
 _WEIGHT_RANGE = 1e12  # the most over the least; a larger weight would swamp the rest of the objective
 _RELAX = 3.0  # the most times that the weight falls in a round
-_TIGHTEN = 10.0  # times it rises once the cost will do, so that the last steps only close in on the limits
+_TIGHTEN = 10.0  # times it rises where a shorter step is wanted
 _OF_CURVATURE = 0.7  # all of the curvature last seen would slow the last rounds
 _MOST_CAUTION = 100.0
 _VOLTAGE_SCALE = 100.0  # a hundredth of a pu of voltage moves the network as a tenth of a pu of power does
@@ -51,14 +51,14 @@ class TrustRegion:
         )
         return self.caution * scale.flat()
 
-    def after(self, step_pu: Floats, curvature: float, closing: bool) -> TrustRegion:
+    def after(self, step_pu: Floats, curvature: float, shorter: bool) -> TrustRegion:
         """The weight becomes the curvature that this step met, unless that is too steep a fall.
 
         One weight must suit the few controls in which the margins bend most, and would leave the rest to
         creep. So caution doubles for a control that turned back, and halves for one that went on, as in
         Svanberg's method of moving asymptotes (Int. J. Numer. Methods Eng., 1987).
         """
-        weight = max(self.weight * (_TIGHTEN if closing else 1 / _RELAX), self.least_weight)
+        weight = max(self.weight * (_TIGHTEN if shorter else 1 / _RELAX), self.least_weight)
         if self.last_step_pu is None:  # the first step errs by points that were not yet cut, not by curvature
             return replace(self, weight=weight, last_step_pu=step_pu)
         caution = self.caution * 2.0 ** -np.sign(step_pu * self.last_step_pu)

@@ -14,20 +14,20 @@ REGION = TrustRegion(least_weight=1.0, weight=90.0, last_step_pu=STEP)
 
 @pytest.mark.parametrize(("curvature", "weight"), [(1000.0, 700.0), (0.0, 30.0), (-1000.0, 30.0)])
 def test_the_weight_follows_the_curvature_up_at_once_and_down_by_thirds(curvature, weight):
-    assert REGION.after(STEP, curvature, closing=False).weight == approx(weight)
+    assert REGION.after(STEP, curvature, shorter=False).weight == approx(weight)
 
 
 def test_the_first_step_says_nothing_of_curvature():
     first = TrustRegion.widest(1e7)
-    assert first.after(STEP, 1000.0, closing=False).weight == first.weight == approx(1.0)
+    assert first.after(STEP, 1000.0, shorter=False).weight == first.weight == approx(1.0)
 
 
 def test_once_the_cost_will_do_the_steps_get_shorter():
-    assert REGION.after(STEP, 0.0, closing=True).weight == approx(900.0)
+    assert REGION.after(STEP, 0.0, shorter=True).weight == approx(900.0)
 
 
 def test_a_control_that_turns_back_is_held_closer_than_one_that_goes_on():
-    assert REGION.after(np.array([-1.0, 1.0, 0.0]), 0.0, closing=False).caution.tolist() == [2, 0.5, 1]
+    assert REGION.after(np.array([-1.0, 1.0, 0.0]), 0.0, shorter=False).caution.tolist() == [2, 0.5, 1]
 
 
 def test_steps_that_heed_no_curvature_overshoot_for_longer(monkeypatch):
