@@ -135,7 +135,8 @@ def test_joint_starts_from_its_last_factors(task):
     cold = METHODS["joint"](task)
     warm = METHODS["joint"](replace(task, previous=cold.solution))
     assert warm.solution.rounds < cold.solution.rounds
-    assert warm.solution.cost_per_h == approx(cold.solution.cost_per_h, rel=1e-4)
+    # Which points a quantile spares is a local choice, so going on from the answer can find a cheaper one.
+    assert 1 - 1e-3 < warm.solution.cost_per_h / cold.solution.cost_per_h < 1 + 1e-4
 
 
 def test_wasserstein_holds_each_cvar_and_cross_validates_a_radius(task):

@@ -51,7 +51,7 @@ def test_the_price_of_reserve_is_the_finite_difference(side):
             margin_pu = np.zeros(len(task.problem.limits))
             margin_pu[:2] = 0.4
             margin_pu[int(side == "down")] += 0.05 + more_mw / 100
-            return peco_opf.methods.hold(task, FixedMargins(margin_pu))
+            return peco_opf.methods.hold(task, FixedMargins(margin_pu, sites=1))
 
         study = random_study("pglib:case57_ieee", {"a": (12, 200)}, reserve={"price": 2, "limit": 0.023})
         return dispatch(study, method=method)
