@@ -12,6 +12,7 @@ from peco_opf.opf.powerflow.batch import ROUNDING_PU
 from peco_opf.opf.problem import Dispatch, Problem
 
 _LEAST_SLOPE = 1e-3  # pu of excess over a control's whole range; the next round mends a smaller error
+_OF_EXCESS = 0.2  # of its cut's excess or room: how much larger a slope must be, to count
 _SENSITIVE = 20.0  # voltages and angles move little and cost much, so small slopes matter more there
 _FEW_SLOPES = 5_000  # up to this many, all are kept
 _MANY_SLOPES = 200_000  # beyond this many, most participations are inactive
@@ -59,6 +60,9 @@ def significant_slopes(problem: Problem, cuts: Cuts, dual: Floats) -> Bools:
         participation=(problem.proportional_participation > 0) * problem.optimal_participation,
         share=problem.curtailable,
     )
-    small = np.isin(problem.limits.kind[cuts.pairs.limit], (Kind.VOLTAGE, Kind.ANGLE))
-    weight = np.maximum(np.where(small, _SENSITIVE, 1.0), dual / TYPICAL_PRICE)
-    return np.abs(cuts.slope) * np.minimum(room.flat(), 1.0) * weight[:, None] > _LEAST_SLOPE
+    kind = problem.limits.kind[cuts.pairs.limit]
+    scale = np.where(np.isin(kind, (Kind.VOLTAGE, Kind.ANGLE)), _SENSITIVE, 1.0)
+    # A cut that is far from its bound, on either side, need not be exact yet.
+    far_pu = np.where(kind == Kind.IMBALANCE, 0.0, scale * np.abs(cuts.excess_pu(problem)))
+    least_pu = (_LEAST_SLOPE + _OF_EXCESS * far_pu) / np.maximum(scale, dual / TYPICAL_PRICE)
+    return np.abs(cuts.slope) * np.minimum(room.flat(), 1.0) > least_pu[:, None]
