@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from peco_opf.arrays import Floats, Ints
-from peco_opf.opf.margins.collapse import within_reach
 from peco_opf.opf.margins.rules import critical
 from peco_opf.opf.powerflow.batch import PowerFlow
+from peco_opf.opf.powerflow.collapse import within_reach
 
 _CHUNK_ENTRIES = 8_000_000  # of points times limits at once, which bounds the memory
 

@@ -6,6 +6,7 @@ Read in this order:
 - `powerflow/`: the AC power flow at many points, its sensitivities, and the certificate.
 - `nlp/`: the network and the objective as a nonlinear program, for Ipopt.
 - `margins/`: the cuts, the master problem, and the rounds between them.
-- `solve`: the way in. `secure` then adds the contingencies. `extensive` has a whole network for each point.
+- `solve`: the way in, from a `start`. `secure` then adds the contingencies.
+- `extensive`: a whole network for each point, in place of margins.
 - `day/`: intervals tied together. `pyomo/`: the same model, stated for people to read and extend.
 """

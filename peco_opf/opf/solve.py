@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from time import perf_counter
 
 import numpy as np
 
@@ -42,10 +43,9 @@ def solve(
             return diagnosis.second_opinion(problem, failure)
     if start is None or (warm := memory_of(start, problem)) is None:
         return solve(problem, rule, solve(problem), progress, goal, effort)
-    at, is_deterministic = (
-        first_iterate(problem, rule, start),
-        warm.problem is problem and start.reserve_pu is None,
-    )
+    began, at = perf_counter(), first_iterate(problem, rule, start)
+    effort.screen_s += perf_counter() - began
+    is_deterministic = warm.problem is problem and start.reserve_pu is None
     if is_deterministic and at.holds(goal.excess_pu) and at.cost_per_h <= start.cost_per_h:
         return effort.billed(replace(start, reserve_pu=at.reserve_pu))  # no rule can better that
     return rounds.run([at], goal, effort, progress)[0][0]

@@ -20,9 +20,9 @@ from numpy.typing import NDArray
 from peco_opf.arrays import Bools, Complexes, Floats, Ints
 from peco_opf.opf.controls import control_values
 from peco_opf.opf.limits import Kind, Limits
-from peco_opf.opf.margins.collapse import within_reach
 from peco_opf.opf.nlp.nominal import first_guess
 from peco_opf.opf.powerflow.batch import PowerFlow, States
+from peco_opf.opf.powerflow.collapse import within_reach
 from peco_opf.opf.powerflow.outage import OutageFlow, Outages
 from peco_opf.opf.powerflow.sensitivity import quantities, slopes
 from peco_opf.opf.problem import Problem

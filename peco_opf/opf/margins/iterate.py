@@ -52,9 +52,8 @@ class Iterate:
     def moved_to(self, dispatch: Dispatch, warm: Warm) -> Iterate:
         """Find by power flow what this dispatch exceeds under the rule, and cut it."""
         problem, limits = self.problem, self.problem.limits
-        flow = PowerFlow(
-            problem if warm.problem is problem else _borrowed(problem, warm.problem, dispatch), dispatch
-        )
+        balanced = problem if warm.problem is problem else _borrowed(problem, warm.problem, dispatch)
+        flow = PowerFlow(balanced, dispatch)
         # An optimum can lie just where a Q limit collapses the voltage, and rounding then tips it over.
         tipped = bool(np.isposinf(flow.nominal_excess_pu).any())
         flow = flow.unsaturated if tipped else flow

@@ -106,7 +106,7 @@ def run(
     ties: Memory = {}
     slack_pu: list[float] = []
     unreached: list[float] = []
-    raised = 0  # how often the price of slack has been
+    raised = 0  # times that the price of slack has gone up
     for done in range(1, _MOST_ROUNDS + 1):
         last = _one_round(here, goal, effort, progress, _SLACK_PRICES[raised], coupling, ties)
         settled = last.settled(goal)
@@ -187,6 +187,5 @@ def _unsettled(last: Round, done: int) -> Unsolved:
         if last.unreached
         else f"the last dispatch exceeds {worst.problem.limits.describe(row, worst.excess_pu[row])}"
     )
-    return Unsolved(
-        "failed", f"the margins did not settle in {done} rounds: {left}", last.solutions(False)[0]
-    )
+    reason = f"the margins did not settle in {done} rounds: {left}"
+    return Unsolved("failed", reason, reached=last.solutions(settled=False)[0])

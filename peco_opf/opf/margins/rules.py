@@ -7,9 +7,9 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.opf.limits import FOLLOW_IMBALANCE, Kind
-from peco_opf.opf.margins.collapse import collapsing_nodes, reachable
 from peco_opf.opf.margins.cuts import Cuts, Pairs, linearise
 from peco_opf.opf.powerflow.batch import ROUNDING_PU, PowerFlow, Screen
+from peco_opf.opf.powerflow.collapse import collapsing_nodes, reachable
 
 _SAMPLE = 64  # points that are screened first, since a power flow that fails takes long
 

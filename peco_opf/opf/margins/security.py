@@ -14,10 +14,10 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.opf.limits import FOLLOW_IMBALANCE, Kind
-from peco_opf.opf.margins.collapse import reachable
 from peco_opf.opf.margins.cuts import Cuts, Pairs, linearise
 from peco_opf.opf.margins.rules import Rule
 from peco_opf.opf.powerflow.batch import PowerFlow
+from peco_opf.opf.powerflow.collapse import reachable
 from peco_opf.opf.powerflow.outage import Outages
 from peco_opf.opf.powerflow.sweep import Sweep
 from peco_opf.opf.problem import NO_POINT, Problem, Progress

@@ -37,13 +37,11 @@ class Trial:
         region, collapsed = at.region, found.cuts.unreached > at.cuts.unreached
         # A point with no power flow is cut short of the collapse, which then recedes. That is no curvature.
         if collapsed or not at.cuts.unreached:
-            region = region.after(
-                self._step_pu, self._errors.sum() / self._squared_step, closing or collapsed
-            )
-        binding = at.cuts[(self.step.dual > 0) & has_kinks(at.problem)]
-        return replace(
-            found, region=region, cuts=with_earlier(at.problem.limits, found.cuts, binding, self._step_pu)
-        )
+            curvature = self._errors.sum() / self._squared_step
+            region = region.after(self._step_pu, curvature, shorter=closing or collapsed)
+        earlier = at.cuts[(self.step.dual > 0) & has_kinks(at.problem)]
+        cuts = with_earlier(at.problem.limits, found.cuts, earlier, self._step_pu)
+        return replace(found, region=region, cuts=cuts)
 
     @property
     def left(self) -> float:

@@ -1,4 +1,4 @@
-"""Points that have no power flow. Each lies beyond a voltage collapse, so it is cut short of that."""
+"""Points that have no power flow: where on the way to them the voltage collapses, and why."""
 
 import numpy as np
 

@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 from peco_opf.grid import load_grid
-from peco_opf.opf.margins.collapse import collapsing_nodes, within_reach
 from peco_opf.opf.margins.cuts import Pairs
 from peco_opf.opf.margins.rules import EveryPoint
 from peco_opf.opf.powerflow.batch import PowerFlow
+from peco_opf.opf.powerflow.collapse import collapsing_nodes, within_reach
 from peco_opf.opf.problem import Dispatch, Problem, at_nodes
 from tests.opf.problems import lossless
 
