@@ -3,7 +3,7 @@
 1. Drop those with no power flow. Solve with the others, and drop in haste each whose cuts keep their slack.
 2. Try each of those alone, at any price. If no dispatch holds it, it is set aside.
 3. Bring the rest back together, and then singly any that is dropped again. One that fails is set aside.
-4. Find the cheapest dispatch that holds the rest. Since the first was dropped, any that holds has served.
+4. Find the cheapest dispatch that holds the rest. Steps 1 to 3 take any that holds, once one is dropped.
 5. Sweep every contingency at every point. If a held one fails, watch that point too, and go on.
 """
 
@@ -110,14 +110,13 @@ class _Search:
             hopeful = self._mildest_first(self._hold_dropping(hopeful, FEASIBLE.in_haste, FEASIBLE.in_haste))
         for number in hopeful:
             try:
-                rule = self.rule.also([number])
-                self.solution, self.rule = (
-                    self._solve(rule, self.solution, FEASIBLE, "securing a hard one"),
-                    rule,
-                )
+                self._hold(self.rule.also([number]), self.solution, FEASIBLE, "securing a hard one")
             except Unsolved:
                 self.set_aside[number] = IN_CONFLICT
         self.set_aside |= dict.fromkeys(self._hold_dropping([], USUAL, USUAL), IN_CONFLICT)
+
+    def _hold(self, rule: AfterContingencies, start: Solution, goal: Goal, stage: str) -> None:
+        self.solution, self.rule = self._solve(rule, start, goal, stage), rule
 
     def _hold_dropping(self, numbers: list[int], goal: Goal, after_a_drop: Goal) -> list[int]:
         """Hold these too. Returns the contingencies, new or not, that had to be dropped."""
@@ -125,7 +124,7 @@ class _Search:
         dropped: list[int] = []
         while True:
             try:
-                self.solution, self.rule = self._solve(rule, start, goal, "securing"), rule
+                self._hold(rule, start, goal if len(rule.held) else USUAL, "securing")
                 return dropped
             except Unsolved as failure:
                 if not len(rule.held):
@@ -136,10 +135,8 @@ class _Search:
 
     def _causes(self, failure: Unsolved, held: Ints, reached: Solution) -> list[int]:
         """Those whose cuts took slack. Failing that, those with no power flow, or else the worst."""
-        if isinstance(failure, Conflict) and len(
-            numbers := np.intersect1d(failure.exceeded.contingency, held)
-        ):
-            return numbers.tolist()
+        if isinstance(failure, Conflict) and failure.exceeded.contingency.any():
+            return np.intersect1d(failure.exceeded.contingency, held).tolist()
         sweep = self._sweep(held, reached)
         return sweep.numbers[sweep.excess_pu == sweep.excess_pu.max()].tolist()
 
