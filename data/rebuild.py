@@ -34,6 +34,7 @@ FUELS = THERMAL | {
     "Storage": "storage",
     "Sync_Cond": "condenser",
 }
+TONNES_PER_POUND = 0.45359237e-3
 HEADER = """function mpc = rts_gmlc
 %RTS_GMLC  MATPOWER's case_RTS_GMLC, changed by rebuild.py as README.md says. Its own header follows.
 %
@@ -117,9 +118,22 @@ def availability() -> pd.DataFrame:
     return table[list(ids)].rename(columns=ids)
 
 
-def minimum_times() -> pd.DataFrame:
+def units() -> pd.DataFrame:
+    """The minimum times and stop costs, and the combustion turbines as fast units."""
     gen, names = source_table("gen"), {"Min Up Time Hr": "min_up_h", "Min Down Time Hr": "min_down_h"}
-    return gen.loc[gen["Category"].isin(THERMAL), list(names)].rename(columns=names)
+    names["Non Fuel Shutdown Cost $"] = "stop_cost"
+    gen = gen[gen["Category"].isin(THERMAL)]
+    return gen[list(names)].rename(columns=names).assign(fast_start=(gen["Unit Type"] == "CT").astype(int))
+
+
+def emission_rates() -> pd.DataFrame:
+    """The source's CO2 per unit of heat, times the mean heat rate at full output."""
+    gen = source_table("gen")
+    gen = gen[gen["Category"].isin(THERMAL)]
+    steps = (gen[f"HR_incr_{k}"] * (gen[f"Output_pct_{k}"] - gen[f"Output_pct_{k - 1}"]) for k in (1, 2, 3))
+    mmbtu_per_mwh = (gen["HR_avg_0"] * gen["Output_pct_0"] + sum(steps)) / 1000
+    rate = mmbtu_per_mwh * gen["Emissions CO2 Lbs/MMBTU"] * TONNES_PER_POUND
+    return rate.round(4).to_frame("co2_t_per_mwh")
 
 
 def offers() -> pd.DataFrame:
@@ -136,14 +150,14 @@ def main() -> None:
     save(areas.sum(axis=1).to_frame("forecast"), "load")
     save(areas, "area_load")
     save(availability(), "availability")
-    for name, table in ("units", minimum_times()), ("offers", offers()):
+    for name, table in ("units", units()), ("offers", offers()), ("costs", emission_rates()):
         table.to_csv(HERE / f"{name}.csv", index_label="id", float_format="%g", lineterminator="\n")
     (HERE / "rts_gmlc.m").write_text(network(), encoding="utf-8", newline="\n")
-    units = pd.read_csv(SOURCE / "SourceData" / "gen.csv", index_col="GEN UID").loc[forecast.columns]
+    gen = pd.read_csv(SOURCE / "SourceData" / "gen.csv", index_col="GEN UID").loc[forecast.columns]
     profiles = {
-        "kind": units["Unit Type"].map(KINDS),
-        "capacity_mw": units["PMax MW"],
-        "bus": units["Bus ID"],
+        "kind": gen["Unit Type"].map(KINDS),
+        "capacity_mw": gen["PMax MW"],
+        "bus": gen["Bus ID"],
     }
     pd.DataFrame(profiles).to_csv(HERE / "profiles.csv", index_label="name", lineterminator="\n")
     (HERE / "LICENSE.md").write_bytes((SOURCE / "LICENSE.md").read_bytes())

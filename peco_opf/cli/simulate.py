@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,7 +26,11 @@ from peco_opf.cli.console import (
 from peco_opf.cli.options import FromOption, JsonOption, ModelOption, StudyArgument, ToOption
 
 if TYPE_CHECKING:
+    from rich.console import RenderableType
+
     from peco_opf import SimulateResult
+
+_METHODS_ACROSS = 4
 
 
 def simulate(
@@ -68,13 +74,70 @@ def simulate(
 
 def _show(result: SimulateResult) -> None:
     from peco_opf.history import format_time
-    from peco_opf.report.page import percent
-    from peco_opf.workflows.simulate.result import is_sound, premium_base, title, verdict
-
-    def number(value: float, spec: str) -> str:
-        return format(value, spec) if value == value else "-"
+    from peco_opf.workflows.simulate.result import is_sound, title, verdict
 
     words, sentence = verdict(result)
+    unsolved = result.unsolved.drop_duplicates(["method", "reason"])
+    show(
+        heading(f"{title(result)}: {words}", is_sound(result)),
+        sentence,
+        not_checked(result.unchecked),
+        *(_realised(result) if result.real_time and result.measured else _frozen(result)),
+        table(
+            ["Not solved", "Method", "Reason"],
+            [
+                (format_time(row.time), row.method, f"{row.status}: {row.reason}")
+                for row in unsolved.itertuples()
+            ],
+            left=3,
+            most=3,
+        ),
+    )
+
+
+def _number(value: float, spec: str) -> str:
+    return format(value, spec) if value == value else "-"
+
+
+def _realised(result: SimulateResult) -> list[RenderableType | None]:
+    """A row for each figure, and a column for each method."""
+    from peco_opf.report.page import amount, percent
+    from peco_opf.report.simulation.realtime import PARTS
+
+    def whole(value: float) -> str:
+        return _number(value, "z,.0f")
+
+    def measure(value: float) -> str:
+        return amount(round(value, 3)) if value == value else "-"
+
+    methods = result.methods.set_index("method")
+    figures: list[tuple[str, str, Callable[[float], str]]] = [
+        ("Realised cost", "total_realised_cost", whole),
+        *((f"  {name.lower()}", key, whole) for key, (name, _) in PARTS.items() if methods[key].any()),
+        ("Over perfect", "over_perfect", partial(percent, spec="+z.2f")),
+        ("Lost load, MWh", "shed_mwh", measure),
+        ("Curtailed, MWh", "curtailed_mwh", measure),
+        ("CO2, t", "co2_t", measure),
+        ("Violated", "violation", percent),
+        ("Insecure", "insecure", percent),
+        ("Scheduled cost", "total_cost", whole),
+        ("Certified", "certified", percent),
+    ]
+    rows = [(label, *map(text, methods[key])) for label, key, text in figures if methods[key].count()]
+    # Many methods take several tables, to fit the screen.
+    blocks = (slice(first, first + _METHODS_ACROSS) for first in range(0, len(methods), _METHODS_ACROSS))
+    return [
+        *(table(["", *methods.index[each]], [(row[0], *row[1:][each]) for row in rows]) for each in blocks),
+        None
+        if methods.over_perfect.count()
+        else "Add --method perfect to see what knowing the outcomes would save.",
+    ]
+
+
+def _frozen(result: SimulateResult) -> list[RenderableType | None]:
+    from peco_opf.report.page import percent
+    from peco_opf.workflows.simulate.result import premium_base
+
     priced = bool((result.methods.reserve_cost > 0).any())
     methods = [
         (
@@ -82,10 +145,10 @@ def _show(result: SimulateResult) -> None:
             f"{row.solved:,}",
             percent(row.violation),
             percent(row.certified),
-            number(row.cost, ",.2f"),
-            *([number(row.reserve_cost, ",.2f")] if priced else []),
+            _number(row.cost, ",.2f"),
+            *([_number(row.reserve_cost, ",.2f")] if priced else []),
             percent(row.premium, "+z.3f"),
-            number(row.curtailed_mwh, "z,.0f") + " MWh" * bool(result.measured),
+            _number(row.curtailed_mwh, "z,.0f") + " MWh" * bool(result.measured),
         )
         for row in result.methods.itertuples()
     ]
@@ -102,36 +165,18 @@ def _show(result: SimulateResult) -> None:
             lines.append(
                 (
                     row.method,
-                    f"{number(row.total_cost, ',.0f')} in all, {row.start_cost:,.0f} of it for starts",
+                    f"{_number(row.total_cost, ',.0f')} in all, {row.start_cost:,.0f} of it for starts",
                 )
             )
         lines.append(("Premium", f"on {premium_base(result)}"))
-    unsolved = result.unsolved.drop_duplicates(["method", "reason"])
-    show(
-        heading(f"{title(result)}: {words}", is_sound(result)),
-        sentence,
-        not_checked(result.unchecked),
-        table(
-            [
-                "Method",
-                "Solved",
-                "Violated",
-                "Certified",
-                "Cost/h",
-                *["Reserve"] * priced,
-                "Premium",
-                "Curtailed",
-            ],
-            methods,
-        ),
-        facts(lines) if lines else None,
-        table(
-            ["Not solved", "Method", "Reason"],
-            [
-                (format_time(row.time), row.method, f"{row.status}: {row.reason}")
-                for row in unsolved.itertuples()
-            ],
-            left=3,
-            most=3,
-        ),
-    )
+    headers = [
+        "Method",
+        "Solved",
+        "Violated",
+        "Certified",
+        "Cost/h",
+        *["Reserve"] * priced,
+        "Premium",
+        "Curtailed",
+    ]
+    return [table(headers, methods), facts(lines) if lines else None]

@@ -7,10 +7,11 @@ import numpy as np
 
 from peco_opf.arrays import Floats
 from peco_opf.errors import InputError
-from peco_opf.grid.model import Grid
+from peco_opf.grid.model import Costs, Generators, Grid
 from peco_opf.grid.rows import generator_rows, no_costs, stack, stack_costs
 
 SITE = "site"  # the element of the generator rows through which sites give Q
+SHED = "shed"  # and of those that stand for load that is shed
 
 
 def node_of(grid: Grid, bus_id: int) -> int:
@@ -66,9 +67,14 @@ def with_units(
         q_min_pu=0.0 - q_pu,
         q_max_pu=q_pu,
     )
+    return with_rows(grid, units, no_costs(len(ids)))
+
+
+def with_rows(grid: Grid, units: Generators, p_cost: Costs) -> Grid:
+    """The grid with these generators after its own. Their Q is free of cost."""
     return replace(
         grid,
         generators=stack([grid.generators, units]),
-        p_cost=stack_costs([grid.p_cost, no_costs(len(ids))]),
-        q_cost=stack_costs([grid.q_cost, no_costs(len(ids))]),
+        p_cost=stack_costs([grid.p_cost, p_cost]),
+        q_cost=stack_costs([grid.q_cost, no_costs(len(units))]),
     )

@@ -94,17 +94,19 @@ class History:
         """Points within zero and each site's capacity; a load zone has no upper limit."""
         return np.clip(mw, 0, np.append(self.capacity_mw, np.full(mw.shape[-1] - len(self.sites), np.inf)))
 
-    def points_at(self, time: Time, analogs: int) -> Points:
+    def points_at(self, time: Time, analogs: int, day: dt.date | None = None) -> Points:
         """The interval's forecast plus the errors of the past intervals whose forecasts were nearest to it.
 
         The sites' forecasts choose those analogs, and a zone's error comes from the same ones.
-        Only intervals that ended by the midnight before count as past. The points are in order of time.
+        Only intervals that ended as `day` began count as past; by default it is the interval's own day. The
+        points are in order of time.
         """
         if analogs < 1:
             raise InputError(f"analogs must be at least 1, not {analogs}")
         at = self.position(time)
         forecast = self._forecast(at)
-        day = dt.datetime.fromtimestamp(self.grid.start + at * self.grid.step, ZoneInfo(self.timezone)).date()
+        start = dt.datetime.fromtimestamp(self.grid.start + at * self.grid.step, ZoneInfo(self.timezone))
+        day = day or start.date()
         known = max(0, (midnight(day, self.timezone) - self.grid.start) // self.grid.step)
         past = self.complete[: np.searchsorted(self.complete, known)]
         self._check_enough(len(past), analogs, day)

@@ -26,7 +26,8 @@ MAX_CONTINGENCIES = 500_000  # five times all the branches and units of a 70,000
 # A pandapower net numbers each kind of element apart, so its ids are written like "line 3".
 # A spreadsheet may add zeros, but 1,000 may be one or a thousand.
 _ID = re.compile(r"(?:(?P<table>[a-z][a-z_]*(?:3w)?))?(?P<number>[0-9]{1,9})(?:[.,](?!000$)0*)?")
-_FLAGS = ("must_run",)  # the columns of yes and no, in which n/a means no
+_FLAGS = ("must_run", "fast_start")  # the columns of yes and no, in which n/a means no
+_SIGNED = ("initial_h", "initial_mw")  # and those that may be negative
 _YES = re.compile(r"true|yes|y|wahr|ja|vrai|oui|1([.,]0*)?")
 _NO = re.compile(r"false|no|n|falsch|nein|faux|non|0([.,]0*)?|none|n/?a|-")
 _NO_NAME = re.compile(r"[\W_]*|#(n/a|nv|[\w/]+[!?])|err:[0-9]+")  # a ditto mark, or a spreadsheet's error
@@ -45,11 +46,13 @@ class UnitRow:
 
 
 def read_unit_rows(file: DataFile, role: str, columns: Sequence[str]) -> list[UnitRow]:
-    """The rows of a table that has the column `id` and any of `columns`, which hold numbers of 0 or more."""
+    """The rows of a table that has the column `id` and any of `columns`, which hold numbers or flags."""
     table, at = _open(file, role, ("id",), columns)
     ids = read_ids(table, at.pop("id"))
     values = {
-        name: _flags(table, column) if name in _FLAGS else _amounts(table, column, file.decimal)
+        name: _flags(table, column)
+        if name in _FLAGS
+        else _amounts(table, column, file.decimal, name in _SIGNED)
         for name, column in at.items()
     }
     return [
@@ -126,15 +129,16 @@ def _open(
     return table, at
 
 
-def _amounts(table: Table, column: int, decimal: str | None) -> Floats:
-    """Numbers of 0 or more, and NaN for an empty cell."""
+def _amounts(table: Table, column: int, decimal: str | None, signed: bool) -> Floats:
+    """Numbers, of 0 or more unless they are `signed`, and NaN for an empty cell."""
     cells = table.texts(column)
     for row, cell in enumerate(cells):
         if cell and kind_of(cell) != "number":
             raise table.bad_cell(row, column, "is not a number; give one, or empty the cell for the default")
     values = read_numbers(table, column, decimal)
-    if (negative := ~(values >= 0) & (np.array(cells) != "")).any():  # a code such as -999 comes as NaN
-        raise table.bad_cell(int(negative.argmax()), column, "must not be negative")
+    if (bad := ~(values >= (-np.inf if signed else 0)) & (np.array(cells) != "")).any():  # -999 comes as NaN
+        cause = "is a usual code for no value; give another number" if signed else "must not be negative"
+        raise table.bad_cell(int(bad.argmax()), column, cause)
     return values
 
 

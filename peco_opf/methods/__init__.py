@@ -26,6 +26,7 @@ _FILES = """peco deterministic baselines.gaussian baselines.quantile baselines.j
     baselines.wasserstein baselines.reserve"""
 _LISTED = [import_module(f"{__name__}.{file}").ENTRY for file in _FILES.split()]
 ENTRIES: dict[str, Entry] = {entry.name: replace(entry, builtin=True) for entry in _LISTED}
+PERFECT: Entry = import_module(f"{__name__}.perfect").ENTRY  # not among them, since only `simulate` takes it
 METHODS: dict[str, Method] = {name: on_solvers_base(entry.solve) for name, entry in ENTRIES.items()}
 
 
@@ -35,7 +36,10 @@ def entry_of(method: MethodSource) -> Entry:
     if callable(method):
         return Entry(method)
     if method not in METHODS:
-        hint = suggestion(str(method), METHODS) or f"; the methods are {', '.join(METHODS)}"
+        if method == PERFECT.name:
+            return PERFECT
+        names = [*METHODS, PERFECT.name]
+        hint = suggestion(str(method), names) or f"; the methods are {', '.join(names)}"
         raise InputError(f"unknown method {str(method)!r}{hint}")
     return ENTRIES.get(method) or Entry(METHODS[method], name=method)
 

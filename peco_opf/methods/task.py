@@ -136,6 +136,7 @@ class Entry:
     tighter: tuple[str, ...] = ()  # the methods that ask more, and so should cost no less
     secures: bool = False  # whether it can hold contingencies
     embeds: bool = False  # whether it follows [peco], and so takes a model of R-bar and another engine
+    foresees: bool = False  # whether it is given the real outcome in place of the points
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or getattr(self.solve, "__name__", "custom"))

@@ -21,11 +21,16 @@ _LEAST_PER_DAY = 4
 _FEWEST_SCORES = 20  # with fewer, not even one outcome in twenty can be told
 
 
-def points_at(study: Study, time: pd.Timestamp) -> Points:
-    """An interval's analogs, stretched about their mean by its day's factor and clipped again."""
+def points_at(study: Study, time: pd.Timestamp, day: date | None = None) -> Points:
+    """An interval's analogs, stretched about their mean by its day's factor and clipped again.
+
+    With an earlier `day`, they are as they were known when that began.
+    """
     assert study.history is not None
-    points = study.history.points_at(time, study.analogs)
-    stretch = stretch_of(study, time.tz_convert(study.timezone).date()) if study.calibration_days else 1.0
+    points = study.history.points_at(time, study.analogs, day)
+    stretch = (
+        stretch_of(study, day or time.tz_convert(study.timezone).date()) if study.calibration_days else 1.0
+    )
     if stretch == 1:
         return points
     mean_mw = points.mw.mean(axis=0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,12 +20,23 @@ ByUnit = Mapping[tuple[str, int], Mapping[str, float]]
 """Some named numbers for each of some generators, by element and id."""
 
 
-def read_by_unit(grid: Grid, file: DataFile | None, role: str, columns: Sequence[str]) -> ByUnit:
+def read_by_unit(
+    grid: Grid,
+    file: DataFile | None,
+    role: str,
+    columns: Sequence[str],
+    fault_of: Callable[[Grid, int, Mapping[str, float]], str | None] = lambda *_: None,
+) -> ByUnit:
+    """`fault_of` says what is wrong with the values of a generator in service, if anything is."""
     found: dict[tuple[str, int], Mapping[str, float]] = {}
     for row in read_unit_rows(file, role, columns) if file else ():
         key = find(grid, row.id, "generator", row.place)
         if found.setdefault(key, row.values) is not row.values:
             raise InputError(f"{row.place}: {key[0]} {key[1]} has a row already")
+        if key in grid.generators.rows_of and (
+            fault := fault_of(grid, grid.generators.rows_of[key][0], row.values)
+        ):
+            raise InputError(f"{row.place}: {key[0]} {key[1]}: {fault}")
     return dict(sorted(found.items()))
 
 

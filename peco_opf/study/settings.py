@@ -167,6 +167,12 @@ class CommitmentSettings(Keys):
     units: Annotated[DataFile | None, _or_bundled(partial(bundled_table, "units"))] = None
     gap: Number = Field(default=0.01, ge=0, lt=1)
     chain_days: Whole = Field(default=7, ge=1)
+    look_ahead_h: Number = Field(default=0.0, ge=0, le=168)
+
+
+class RealTimeSettings(Keys):
+    lost_load_price: Number = Field(default=10_000.0, ge=0, le=1e9)
+    beyond_reserve_price: Number = Field(default=0.0, ge=0, le=1e9)
 
 
 class DayAheadSettings(Keys):
@@ -190,6 +196,7 @@ class Settings(Keys):
     load_scale: Number = Field(default=1.0, gt=0)
     branches_out: Equipment = ()
     branch_limit: Literal["mva", "current"] | None = None
+    costs: Annotated[DataFile | None, _or_bundled(partial(bundled_table, "costs"))] = None
     points: DataFile | None = None
     history: HistorySettings | None = None
     peco: PecoSettings = PecoSettings()
@@ -203,4 +210,5 @@ class Settings(Keys):
     security: SecuritySettings | None = None
     day_ahead: DayAheadSettings = DayAheadSettings()
     commitment: CommitmentSettings | None = None
+    real_time: RealTimeSettings | None = None
     storage: Annotated[tuple[Storage, ...], BeforeValidator(_as_rows)] = ()

@@ -23,13 +23,15 @@ from peco_opf.history import DataFile, History, Points, load_history, read_point
 from peco_opf.history.tables.options import ReadOptions, Source
 from peco_opf.history.zones import ZoneProfile
 from peco_opf.methods.task import Entry, RiskKnobs
-from peco_opf.study.offers import ReserveTerms
+from peco_opf.study.costs import read_costs
+from peco_opf.study.offers import ByUnit, ReserveTerms
 from peco_opf.study.security import SecurityTerms
 from peco_opf.study.settings import (
     BaselineSettings,
     ControlSettings,
     DayAheadSettings,
     PecoSettings,
+    RealTimeSettings,
     Settings,
     Site,
     Storage,
@@ -39,7 +41,16 @@ from peco_opf.study.units import Availability, CommitmentTerms
 from peco_opf.study.validation import validate
 from peco_opf.study.zones import Zone, outside
 
-_AS_GIVEN = ("load_scale", "branches_out", "peco", "control", "baselines", "day_ahead", "storage")
+_AS_GIVEN = (
+    "load_scale",
+    "branches_out",
+    "peco",
+    "control",
+    "baselines",
+    "day_ahead",
+    "storage",
+    "real_time",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +77,8 @@ class Study:
     security: SecurityTerms | None = None
     commitment: CommitmentTerms | None = None
     availability: Availability | None = None
+    real_time: RealTimeSettings | None = None
+    emissions: ByUnit | None = None  # the rates of the `costs` table, if it has any
 
     def __repr__(self) -> str:
         return f"<Study {self.origin.name}: {self.grid.name}, {len(self.sites)} sites>"
@@ -192,6 +205,9 @@ def _load(settings: Settings, origin: Origin, folder: Path) -> Study:
         sgen_bus = grids.load_net(settings.case, folder).sgen.bus if sgens else {}
     with noting("branches_out"):
         grid = grids.without(grid, settings.branches_out)
+    emissions = None
+    with noting("costs"):
+        grid, emissions = read_costs(grid, settings.costs)
     sites = list(settings.site)
     for row, site in enumerate(sites):
         with noting("site", row, "bus"):
@@ -203,6 +219,7 @@ def _load(settings: Settings, origin: Origin, folder: Path) -> Study:
             grids.node_of(grid, unit.bus)
     kept = {key: getattr(settings, key) for key in _AS_GIVEN}
     study = Study(origin=origin, grid=grids.scale_load(grid, settings.load_scale), sites=tuple(sites), **kept)
+    study = replace(study, emissions=emissions or None)
     with noting("reserve", "offers"):
         study = replace(study, reserve=ReserveTerms.of(settings.reserve, grid))
     zones: list[Zone] = []

@@ -39,6 +39,7 @@ def validate(keys: Mapping[str, Any], origin: Origin, folder: Path) -> Settings:
                 )
     for place, given in (
         (("commitment",), settings.commitment),
+        (("real_time",), settings.real_time),
         (("day_ahead", "availability"), settings.day_ahead.availability),
     ):
         if given and not settings.history:

@@ -28,7 +28,7 @@ def out_by_time(
 ) -> dict[pd.Timestamp, Outages]:
     """The day as the first of a chain, with its outages. Stores are left out, as from any single interval."""
     plan = make_plan(replace(study, storage=()), [day], {method.name: method}, model)
-    times, dispatcher = plan.history.intervals(day), Dispatcher(Day(plan, day), method)
+    times, dispatcher = plan.history.intervals(day), Dispatcher(Day(plan, day), method, plan.initial_on(day))
 
     def stage(name: str) -> None:
         if progress:
@@ -36,7 +36,7 @@ def out_by_time(
 
     commitment = commit(dispatcher, stage).commitment
     out: dict[pd.Timestamp, Outages] = {time: {} for time in times}
-    for row in dispatcher.day.posed:
+    for row in (row for row in dispatcher.day.posed if row < len(times)):
         interval = dispatcher.narrowed(row, commitment.on[row])
         out[times[row]] = {"branches_out": interval.branches_out, "generators_out": interval.generators_out}
     return out

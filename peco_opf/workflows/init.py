@@ -59,6 +59,10 @@ limit = 0.2                  # made up too: the share of its Pmax that a unit ca
 # buses = {buses:<18} # or area = 1; by default every bus
 # actual_column = "real"     # giving it makes the zone uncertain
 
+# Let `simulate` dispatch each interval again at its real outcome, and count what that costs.
+# [real_time]
+# lost_load_price = 10000.0  # per MWh
+
 # Hold every limit after the loss of any one branch or generator, too.
 # [security]
 # branches = "all"
@@ -84,6 +88,7 @@ _RTS_GMLC = """\
 # Left out: its solar thermal plant and its battery, the errors of load, hydro and rooftop solar, warm starts,
 # and its own reserve products. Hydro and rooftop solar can be curtailed.
 case = "rts-gmlc"            # the generators keep the rows of MATPOWER's case_RTS_GMLC
+costs = "rts-gmlc"           # their rates of CO2
 
 # The wind's power factor is MADE UP, as grid codes ask for it: the source's wind gives no Q.
 site = [
@@ -105,16 +110,19 @@ calibration_days = 30
 q_limits = "saturate"
 
 [reserve]
-price = 5.0                  # MADE UP: per MW and hour, each way
-offers = "rts-gmlc"          # rooftop solar holds no reserve
+offers = "rts-gmlc"          # rooftop solar holds no reserve. The source has no price for it
 
 [day_ahead]
 availability = "rts-gmlc"    # hydro and rooftop solar, up to their forecasts
 
 [commitment]
-units = "rts-gmlc"           # minimum up and down times; the case has the start costs
+units = "rts-gmlc"           # minimum times, and the turbines as fast units; the case has the start costs
 gap = 0.01
 chain_days = 7
+look_ahead_h = 0             # hours beyond midnight that the commitment also weighs
+
+[real_time]                  # `simulate` dispatches each hour again, at its real outcome
+lost_load_price = 10000.0    # MADE UP: per MWh
 
 # [security]
 # branches = "all"           # at the source's short-term emergency ratings

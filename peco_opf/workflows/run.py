@@ -153,8 +153,12 @@ def unsecured_methods(study: Study, entries: Iterable[Entry]) -> list[str]:
     return [entry.name for entry in entries if study.security and entry.builtin and not entry.secures]
 
 
-def require_able(study: Study, entries: Collection[Entry], has_model: bool = False) -> None:
+def require_able(
+    study: Study, entries: Collection[Entry], has_model: bool = False, replays: bool = False
+) -> None:
     """Refuse, before any solve, the methods that the study or the options do not suit."""
+    if not replays and (foreseeing := [entry.name for entry in entries if entry.foresees]):
+        raise InputError(f"{listing(foreseeing)} schedules on the real outcomes, so only simulate takes it")
     embedding = any(entry.embeds for entry in entries)
     if refused := unsecured_methods(study, entries):
         able = listing(name for name, entry in ENTRIES.items() if entry.secures)

@@ -10,6 +10,7 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.grid.costs import lower_hull
+from peco_opf.grid.model import Grid
 from peco_opf.opf.day.fleet import Fleet, InitialState
 from peco_opf.opf.problem import Problem
 
@@ -37,13 +38,15 @@ class Clusters:
     cost_lines: list[Floats]  # each cluster's slopes and intercepts; a unit's cost per hour is their largest
 
     @classmethod
-    def of(cls, fleet: Fleet, problems: Sequence[Problem | None]) -> Clusters:
+    def of(cls, fleet: Fleet, problems: Sequence[Problem | None], initial: InitialState | None) -> Clusters:
         units = fleet.grid.generators
         offers = Offers(*np.stack([_offers(fleet, problem) for problem in problems], axis=1))
         low_pu, high_pu = offers.p_min_pu.min(axis=0), offers.p_max_pu.max(axis=0)
-        lines = [_cost_lines(fleet, unit, low_pu[unit], high_pu[unit]) for unit in range(len(fleet))]
+        lines = [cost_lines(fleet.grid, unit, low_pu[unit], high_pu[unit]) for unit in range(len(fleet))]
         # A ramp binds each unit by itself, so only units that can go from 0 to Pmax at once are clustered.
-        unramped = fleet.committable & (fleet.ramp_pu >= units.p_max_pu)
+        unramped = fleet.committable & (
+            fleet.ramp_pu >= np.where(fleet.pumps, -units.p_min_pu, units.p_max_pu)
+        )
         traits = np.vstack(
             [
                 *offers,
@@ -51,6 +54,8 @@ class Clusters:
                 units.q_min_pu,
                 units.q_max_pu,
                 fleet.start_cost,
+                fleet.stop_cost,
+                (initial or InitialState.unknown(len(fleet))).known,
                 fleet.min_up,
                 fleet.min_down,
             ]
@@ -83,8 +88,9 @@ class Clusters:
         """Which units run, given how many of each cluster do. The unit longest on, or off, switches first."""
         on = np.zeros((len(counts), len(self.of_unit)), bool)
         for members, count in zip(self.members, counts.T, strict=True):
-            now = initial.on[members] if initial else np.arange(len(members)) < count[0]
-            age = initial.intervals[members] if initial else np.full(len(members), np.inf)
+            now, age = np.arange(len(members)) < count[0], np.full(len(members), np.inf)
+            if initial and initial.known[members[0]]:
+                now, age = initial.on[members], initial.intervals[members]
             for row, wanted in enumerate(count):
                 change = wanted - now.sum()
                 able = np.flatnonzero(now == (change < 0))
@@ -110,13 +116,13 @@ def _offers(fleet: Fleet, problem: Problem | None) -> Offers:
     return Offers(*(fleet.by_unit(grid, each) for each in by_generator))
 
 
-def _cost_lines(fleet: Fleet, unit: int, low_pu: float, high_pu: float) -> Floats:
+def cost_lines(grid: Grid, unit: int, low_pu: float, high_pu: float) -> Floats:
     """Slopes, then intercepts."""
-    costs = fleet.grid.p_cost
+    costs = grid.p_cost
     polynomial, own = costs.polynomial[unit], costs.line_generator == unit
     lines = polynomial[[1, 0], None] if len(polynomial) > 1 else np.array([[0.0], polynomial])
     if polynomial[2:].any():
-        low_pu = max(low_pu, fleet.grid.generators.p_min_pu[unit])
+        low_pu = max(low_pu, grid.generators.p_min_pu[unit])
         p_pu = np.linspace(low_pu, max(high_pu, low_pu + 1e-6), _SECANTS + 1)
         cost = np.polynomial.polynomial.polyval(p_pu, polynomial)
         hull = lower_hull(p_pu, cost)

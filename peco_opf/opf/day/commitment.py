@@ -36,7 +36,7 @@ class Committer:
         self, fleet: Fleet, posed: Sequence[tuple[Problem, Demands] | None], initial: InitialState | None
     ) -> None:
         self.fleet, self.initial = fleet, initial
-        self.clusters = clusters = Clusters.of(fleet, [each and each[0] for each in posed])
+        self.clusters = clusters = Clusters.of(fleet, [each and each[0] for each in posed], initial)
         intervals: dict[int, DcInterval] = {}
         networks: dict[object, DcNetwork] = {}
         for row, (problem, demands) in ((row, each) for row, each in enumerate(posed) if each):

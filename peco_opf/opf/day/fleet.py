@@ -18,9 +18,18 @@ class InitialState:
     """Each unit as a day begins."""
 
     on: Bools
-    intervals: Floats  # for how long it has been on, or off; infinite if since the chain began
+    intervals: Floats  # for how long it has been on, or off; infinite if long; NaN if not even that is known
     p_pu: Floats  # its last set-point; NaN if nothing is known of it
     leeway_pu: Floats | float = 0.0  # how far from that it may be, after intervals with no dispatch
+
+    @classmethod
+    def unknown(cls, units: int) -> InitialState:
+        return cls(np.zeros(units, bool), *np.full((2, units), np.nan))
+
+    @property
+    def known(self) -> Bools:
+        """Any other unit's first interval is free."""
+        return ~np.isnan(self.intervals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +89,9 @@ class Fleet:
 
     grid: Grid
     committable: Bools
+    fast: Bools  # those of them that real time may start and stop
     start_cost: Floats
+    stop_cost: Floats
     min_up: Ints  # intervals
     min_down: Ints
     stores: Stores
@@ -96,8 +107,18 @@ class Fleet:
 
     @property
     def start_pu(self) -> Floats:
-        """The most that a unit can start at, and stop from."""
-        return np.where(self.committable, np.maximum(self.grid.generators.p_min_pu, self.ramp_pu), np.inf)
+        """The most that a unit can start at, and stop from; for a pump, the most that it can draw."""
+        least_pu = np.maximum(self.grid.generators.p_min_pu, -self.grid.generators.p_max_pu)
+        return np.where(self.committable, np.maximum(least_pu, self.ramp_pu), np.inf)
+
+    @property
+    def pumps(self) -> Bools:
+        """The units that draw power whenever they are on."""
+        return self.grid.generators.p_max_pu < 0
+
+    def up_to(self, most_pu: Floats) -> Floats:
+        """The range in which each unit gives no more than this, and each pump draws no more."""
+        return np.array([np.where(self.pumps, -most_pu, -np.inf), np.where(self.pumps, np.inf, most_pu)])
 
     def name(self, unit: int) -> str:
         return f"{self.grid.generators.element[unit]} {self.grid.generators.id[unit]}"
@@ -114,16 +135,25 @@ class Fleet:
         return values
 
     def starts(self, on: Bools, initial: InitialState | None) -> Bools:
-        return on & ~np.vstack([initial.on if initial else on[0], on[:-1]]) & self.committable
+        return on & ~was_on(on, initial) & self.committable
+
+    def switching_cost(self, on: Bools, initial: InitialState | None) -> Floats:
+        """Of the starts and stops in each interval."""
+        stops = ~on & was_on(on, initial) & self.committable
+        return self.starts(on, initial) @ self.start_cost + stops @ self.stop_cost
 
     def ages(self, on: Bools, initial: InitialState | None) -> Floats:
         """For how many intervals each unit has been on, or off, at the end of each one."""
-        was_on, age = (initial.on, initial.intervals) if initial else (on[0], np.full(len(self), np.inf))
+        age = np.where(initial.known, initial.intervals, np.inf) if initial else np.full(len(self), np.inf)
         ages = []
-        for now in on:
-            was_on, age = now, np.where(now == was_on, age + 1, 1.0)
-            ages.append(age)
+        for stays in on == was_on(on, initial):
+            ages.append(age := np.where(stays, age + 1, 1.0))
         return np.array(ages)
+
+
+def was_on(on: Bools, initial: InitialState | None) -> Bools:
+    """In the interval before each one."""
+    return np.vstack([np.where(initial.known, initial.on, on[0]) if initial else on[0], on[:-1]])
 
 
 def keys_of(grid: Grid) -> list[RowKey]:

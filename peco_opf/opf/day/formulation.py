@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from peco_opf.arrays import Floats, Ints
+from peco_opf.grid.edit import SHED
 from peco_opf.opf.day.clusters import Clusters
 from peco_opf.opf.day.fleet import ROUNDING_PU, Fleet, InitialState
 from peco_opf.opf.day.interval import Columns, DcInterval
@@ -22,6 +23,7 @@ from peco_opf.opf.day.ramps import Ramps, ramps_can_bind
 from peco_opf.opf.nlp.program import OBJECTIVE, NonlinearProgram, Part
 
 _PENALTY = 200.0  # times the dearest unit's cost per pu, for what cannot be balanced, reserved or carried
+_BEYOND_SHEDDING = 10.0  # or times the price of lost load, where load may be shed and that is more
 _TIE_BREAK = 1e-4  # times that cost, on reserve and on the use of stores, so that neither is more than needed
 _INTERVALS_PER_START = 10  # over which a start's cost is spread, to find the dearest unit
 
@@ -51,17 +53,23 @@ class Formulation:
             np.arange(len(self.size)), [len(each.T) for each in clusters.cost_lines]
         )
         self._slope, self._intercept = np.hstack(clusters.cost_lines)
+        # A pump's start limit and ramps are those of a generator, with the sign changed.
+        self._sign = np.where(fleet.pumps[clusters.first], -1.0, 1.0)
+        self._size_pu = np.where(self._sign < 0, -self.offers.p_min_pu, self.offers.p_max_pu)
         p_max_pu = fleet.grid.generators.p_max_pu[clusters.first][self._line_cluster]
         size_pu = np.where(p_max_pu > 0, p_max_pu, np.inf)  # a condenser's costs buy no power
         running = np.abs(self._slope + self._intercept.clip(0) / size_pu)
         starting = fleet.start_cost[clusters.first][self._line_cluster] / fleet.step_h / size_pu
+        sheds = (fleet.grid.generators.element == SHED)[clusters.first][self._line_cluster]
         # The scale of the penalties: what one pu from the dearest unit costs for one interval.
-        self._price = max(running.max(), starting.max() / _INTERVALS_PER_START, 1.0) * fleet.step_h
+        self._price = max(running[~sheds].max(), starting.max() / _INTERVALS_PER_START, 1.0) * fleet.step_h
+        self._penalty = max(_PENALTY * self._price, _BEYOND_SHEDDING * running.max() * fleet.step_h)
 
     def build(self, least: Floats, most: Floats) -> NonlinearProgram:
         """With the number of units on between these, and each interval as it was last linearised."""
         part = self.part = Part(NonlinearProgram())
-        switches = np.where(self.committable & ((self._row > 0) | bool(self.initial)), np.inf, 0.0)
+        known = self.initial.known[self.clusters.first] if self.initial else False
+        switches = np.where(self.committable & ((self._row > 0) | known), np.inf, 0.0)
         self.on = self._variables("on", least, most)
         self.p = self._variables("p", -np.inf, np.inf)
         self.reserve = self._variables("reserve", 0.0, np.inf)
@@ -91,12 +99,13 @@ class Formulation:
         return part.program
 
     def _starts_and_stops(self, switches: np.ndarray) -> None:
-        """on(t) - on(t - 1) = started(t) - stopped(t). Each start is paid for."""
+        """on(t) - on(t - 1) = started(t) - stopped(t). Each is paid for."""
         was_on = self.clusters.total(self.initial.on) * (self._row == 0) if self.initial else 0.0
         earlier = np.roll(self.on, 1, axis=0), -1.0 * (self._row > 0)
         terms = (self.on, 1), earlier, (self.started, -1), (self.stopped, 1)
         self._equal("starts and stops", was_on, *terms, where=switches)
         self.part.add(OBJECTIVE, self.started, self.fleet.start_cost[self.clusters.first])
+        self.part.add(OBJECTIVE, self.stopped, self.fleet.stop_cost[self.clusters.first])
 
     def _minimum_up_time(self) -> None:
         """The units that started within that time are on, unless an outage has come between."""
@@ -151,9 +160,9 @@ class Formulation:
 
     def _start_and_stop_limits(self) -> None:
         """A unit gives no more than `start_pu` as it starts, and before it stops, but for an outage."""
-        p_max_pu, runs = self.offers.p_max_pu, self.offers.available
-        above_pu = (p_max_pu - self.fleet.start_pu[self.clusters.first]).clip(0)
-        within_range = (self.p, 1), (self.on, -p_max_pu)
+        runs = self.offers.available
+        above_pu = (self._size_pu - self.fleet.start_pu[self.clusters.first]).clip(0)
+        within_range = (self.p, self._sign), (self.on, -self._size_pu)
         self._at_most(
             "start limit", 0.0, *within_range, (self.started, above_pu), where=(above_pu > 0) & runs
         )
@@ -163,13 +172,13 @@ class Formulation:
 
     def _ramps(self) -> None:
         """Output changes by no more than the ramp between two intervals in which a unit is on."""
-        offers, first, on, p = self.offers, self.clusters.first, self.on, self.p
-        ramp_pu, runs = self.fleet.ramp_pu[first], offers.available
-        start_pu = np.minimum(self.fleet.start_pu[first], offers.p_max_pu.max(axis=0))
+        sign, first, on, p = self._sign, self.clusters.first, self.on, self.p
+        ramp_pu, runs = self.fleet.ramp_pu[first], self.offers.available
+        start_pu = np.minimum(self.fleet.start_pu[first], self._size_pu.max(axis=0))
         slow = ramps_can_bind(self.fleet.grid.generators, self.fleet.step_h)[first]
         binds = slow & runs[1:] & runs[:-1] & ~self.ramps.forced_drops[1:, first]
-        rise = (p[1:], 1), (p[:-1], -1), (on[:-1], -ramp_pu), (self.started[1:], -start_pu)
-        fall = (p[:-1], 1), (p[1:], -1), (on[1:], -ramp_pu), (self.stopped[1:], -start_pu)
+        rise = (p[1:], sign), (p[:-1], -sign), (on[:-1], -ramp_pu), (self.started[1:], -start_pu)
+        fall = (p[:-1], sign), (p[1:], -sign), (on[1:], -ramp_pu), (self.stopped[1:], -start_pu)
         self._at_most("ramp up", 0.0, *rise, where=binds)
         self._at_most("ramp down", 0.0, *fall, where=binds)
 
@@ -178,7 +187,8 @@ class Formulation:
         first, on, p = self.clusters.first, self.on[0], self.p[0]
         (low_pu, high_pu), ramp_pu = self.ramps.midnight_pu[:, first], self.fleet.ramp_pu[first]
         runs = self.offers.available[0] & np.isfinite(low_pu)
-        too_high = low_pu > self.fleet.start_pu[first] - np.where(runs, ramp_pu, 0.0) + ROUNDING_PU
+        least_pu = np.where(self._sign < 0, -high_pu, low_pu)
+        too_high = least_pu > self.fleet.start_pu[first] - np.where(runs, ramp_pu, 0.0) + ROUNDING_PU
         self._at_most("stop limit at midnight", -1.0, (on, -1), where=runs & too_high)
         binds = runs & ~self.ramps.forced_drops[0, first]
         self._at_most("ramp up from midnight", 0.0, (p, 1), (on, -high_pu), where=binds)
@@ -238,7 +248,7 @@ class Formulation:
             if np.isfinite(bound).any():
                 missed = self.part.variables(f"{name} {side}", 0.0, np.inf, np.zeros(len(rows)))
                 self.part.add(rows, missed, sign)
-                self.part.add(OBJECTIVE, missed, _PENALTY * self._price)
+                self.part.add(OBJECTIVE, missed, self._penalty)
         return rows
 
     def _variables(self, name: str, lower: ArrayLike, upper: ArrayLike, shape: tuple[int, ...] = ()) -> Ints:

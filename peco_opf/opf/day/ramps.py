@@ -9,7 +9,7 @@ import numpy as np
 
 from peco_opf.arrays import Bools, Floats
 from peco_opf.grid.model import Generators, Grid
-from peco_opf.opf.day.fleet import ROUNDING_PU, Fleet, InitialState
+from peco_opf.opf.day.fleet import ROUNDING_PU, Fleet, InitialState, was_on
 
 
 def with_ramps(grid: Grid, share_per_h: float | None) -> Grid:
@@ -57,8 +57,7 @@ class Ramps:
 
     def apply(self, on: Bools) -> Bools:
         """Whether each unit's ramp ties each interval to the one before."""
-        was_on = np.vstack([self.initial.on if self.initial else on[0], on[:-1]])
-        return on & was_on & ~self.forced_drops
+        return on & was_on(on, self.initial) & ~self.forced_drops
 
     def ranges_pu(self, on: Bools) -> dict[str, Floats]:
         """The range that each rule leaves, by its name. It widens by a ramp with each interval."""
@@ -71,8 +70,8 @@ class Ramps:
         backwards_pu = self._carried(stop_pu[::-1], np.roll(tied, -1, axis=0)[::-1])
         ranges_pu = {
             "ramp from the day before": [-self._carried(-least_pu, tied), self._carried(most_pu, tied)],
-            "start limit": [-free_pu, self._carried(start_pu, tied)],
-            "stop limit": [-free_pu, backwards_pu[::-1]],
+            "start limit": fleet.up_to(self._carried(start_pu, tied)),
+            "stop limit": fleet.up_to(backwards_pu[::-1]),
         }
         return {rule: np.array(each) for rule, each in ranges_pu.items()}
 

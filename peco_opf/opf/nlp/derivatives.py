@@ -111,7 +111,7 @@ def _assemble(
     varying = len(source)
     gather = sparse.csc_array((factor[:varying], (place[:varying], source)), (len(places), values.numel()))
     constant = np.bincount(place[varying:], factor[varying:], len(places)).astype(np.float64)
-    return ca.sparsity_cast(ca.mac(_matrix(gather), values, ca.DM(constant)), pattern)
+    return ca.sparsity_cast(ca.densify(ca.mac(_matrix(gather), values, ca.DM(constant))), pattern)
 
 
 def _matrix(matrix: sparse.csc_array) -> ca.DM:

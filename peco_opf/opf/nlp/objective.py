@@ -12,6 +12,7 @@ import casadi as ca
 import numpy as np
 
 from peco_opf.arrays import Floats, Ints
+from peco_opf.grid.edit import SHED
 from peco_opf.grid.model import Costs
 from peco_opf.opf.nlp.network import PRODUCT
 from peco_opf.opf.nlp.nominal import TYPICAL_PRICE, Nominal
@@ -73,6 +74,7 @@ def cost_unit(problem: Problem) -> float:
     units, costs = problem.grid.generators, problem.grid.p_cost
     p_pu = np.clip(units.p_start_pu, units.p_min_pu, units.p_max_pu)
     marginal = np.abs(costs.per_generator(p_pu + _NUDGE_PU) - costs.per_generator(p_pu)) / _NUDGE_PU
+    marginal[units.element == SHED] = 0.0  # lost load is no typical price
     marginal = marginal[marginal > 0] if marginal.any() else np.ones(1)
     # Where most units are nearly free, the few others still set the price.
     return float(max(np.median(marginal), marginal.mean() / 3)) / TYPICAL_PRICE

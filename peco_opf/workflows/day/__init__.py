@@ -14,6 +14,7 @@ import pandas as pd
 from peco_opf.arrays import Bools, Floats
 from peco_opf.methods.task import Entry, Outcome
 from peco_opf.opf.day.fleet import InitialState
+from peco_opf.opf.day.ramps import Ramps
 from peco_opf.opf.day.schedule import NoSchedule
 from peco_opf.opf.powerflow.certificate import Certificate
 from peco_opf.opf.problem import Progress, Unsolved
@@ -45,9 +46,15 @@ class Schedule:
     intervals: list[Scheduled]
     on: Bools
     p_pu: Floats  # NaN where there is no dispatch
-    start_cost: Floats
+    start_cost: Floats  # with the stops
     final: InitialState  # of the next day
     facts: Mapping[str, float]  # of the commitment, if there is one
+    ramps: Ramps
+    ahead: tuple[Bools, Floats]  # `on` and `p_pu` of the intervals beyond midnight that were weighed
+
+    def from_row(self, row: int) -> tuple[Bools, Floats]:
+        """`on` and `p_pu` from this interval on, with those beyond midnight."""
+        return np.vstack([self.on[row:], self.ahead[0]]), np.vstack([self.p_pu[row:], self.ahead[1]])
 
 
 def schedule_day(
@@ -80,9 +87,10 @@ def schedule_day(
         if isinstance(dispatch, Certified):
             p_pu[row] = fleet.by_unit(interval.problem.grid, dispatch.outcome.solution.dispatch.p_pu)
         intervals.append(Scheduled(time, interval, dispatch, cost_of(plain.get(row, interval.deterministic))))
-    start_cost = fleet.starts(commitment.on, initial) @ fleet.start_cost
-    final = dispatcher.ramps.final(commitment.on, p_pu)
-    return Schedule(intervals, commitment.on, p_pu, start_cost, final, facts)
+    own, ahead = slice(day.size), (commitment.on[day.size :], p_pu[day.size :])
+    on, ramps = commitment.on[own], Ramps(fleet, day.available[own], day.p_max_pu[own], initial)
+    start_cost, final = fleet.switching_cost(on, initial), ramps.final(on, p_pu[own])
+    return Schedule(intervals[own], on, p_pu[own], start_cost, final, facts, ramps, ahead)
 
 
 def _certified(interval: Interval, method: Entry, attempt: Outcome | Unsolved) -> Certified | Unsolved:

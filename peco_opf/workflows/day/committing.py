@@ -47,6 +47,11 @@ def commit(dispatcher: Dispatcher, progress: Progress) -> Trial:
         empty = np.zeros(len(fleet.stores))
         idle = replace(fleet, stores=replace(fleet.stores, energy_pu_h=empty, midnight_pu_h=empty))
         found = min(found, _Search(dispatcher, idle, progress).run(), key=partial(_rank, dispatcher))
+    if dispatcher.method.foresees and found.repairs:
+        # The repairs take no interval that sheds load for solved, though to shed may be the cheaper.
+        first = Trial(found.first, dispatcher.dispatch(found.first), found.first)
+        found = replace(found, attempts=dispatcher.dispatch(found.commitment))
+        found = min(found, first, key=partial(_rank, dispatcher))
     return found
 
 
@@ -109,6 +114,6 @@ class _Search:
 def _rank(dispatcher: Dispatcher, trial: Trial) -> tuple[int, float]:
     """Less is better: the intervals that fail, and then what the others cost, with the starts."""
     fleet = dispatcher.fleet
-    start_cost = (fleet.starts(trial.commitment.on, dispatcher.initial) @ fleet.start_cost).sum()
+    start_cost = fleet.switching_cost(trial.commitment.on, dispatcher.initial).sum()
     cost_per_h = sum(cost_of(each) or 0.0 for each in trial.attempts.values())
     return len(failures(trial.attempts)), cost_per_h * fleet.step_h + start_cost

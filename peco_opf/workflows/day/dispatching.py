@@ -20,6 +20,7 @@ from peco_opf.opf.day.repair import elastic_opf, repair_weights
 from peco_opf.opf.day.schedule import NoSchedule, Period, solve_day
 from peco_opf.opf.powerflow.sweep import Sweep
 from peco_opf.opf.problem import Shortfall, Solution, Unsolved
+from peco_opf.opf.realtime.shedding import shed_pu
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.day.plan import Plan
 from peco_opf.workflows.run import solve_method
@@ -47,17 +48,21 @@ class Alone(NamedTuple):
 
 
 class Day:
-    """What the methods share: a day's intervals with every unit on that can be, and their plain OPFs."""
+    """What the methods share: a day's intervals with every unit on that can be, and their plain OPFs.
+
+    The first `size` of them are its own. Any others lie beyond midnight, and are solved only to be weighed.
+    """
 
     def __init__(self, plan: Plan, day: date, tick: Callable[[], None] = lambda: None) -> None:
-        self.plan, self.times, fleet = plan, plan.history.intervals(day), plan.fleet
+        self.plan, own, fleet = plan, plan.history.intervals(day), plan.fleet
+        self.times, self.size = own.append(plan.ahead_of(day)), len(own)
         self.posed: dict[int, Interval] = {}
         self.unposed: dict[int, Unsolved] = {}
         self.available = np.ones((len(self.times), len(fleet)), bool)
         self.p_max_pu = np.tile(fleet.grid.generators.p_max_pu, (len(self.times), 1))
         for row, time in enumerate(self.times):
             try:
-                self.posed[row] = plan.pose(time)
+                self.posed[row] = plan.pose(time, None if row < self.size else day)
             except InputError as error:
                 self.unposed[row] = Unsolved("failed", str(error))
             else:
@@ -226,6 +231,10 @@ def failures(attempts: Attempts) -> dict[int, Unsolved]:
 def _hasty_opf(interval: Interval) -> Interval:
     problem = replace(interval.problem, hasty=True)
     try:
-        return replace(interval, problem=problem, deterministic=elastic_opf(problem))
+        solution = elastic_opf(problem)
+        if (lost_pu := shed_pu(problem, solution.dispatch)).any():  # a unit more may be cheaper
+            price_per_pu = solution.lmp_per_pu
+            raise Shortfall("load is shed", price_per_pu.astype(complex), float(price_per_pu @ lost_pu))
+        return replace(interval, problem=problem, deterministic=solution)
     except Unsolved as error:
         return replace(interval, problem=problem, deterministic=error)

@@ -16,6 +16,7 @@ from peco_opf.opf.powerflow.certificate import Certificate
 from peco_opf.opf.problem import NO_POINT, Dispatch, Problem, Solution, Unsolved
 from peco_opf.report.network import NetworkView
 from peco_opf.study.interval import Interval
+from peco_opf.study.study import Study
 from peco_opf.workflows.results.dispatch import DispatchResult
 from peco_opf.workflows.results.security import (
     branch_columns_after,
@@ -162,9 +163,8 @@ def reserve_prices(problem: Problem, solution: Solution) -> dict[str, Any]:
     return dict(zip(keys, dearest, strict=True))
 
 
-def site_q_mvar(interval: Interval, dispatch: Dispatch) -> Floats:
-    grid, q_mvar = interval.problem.grid, np.zeros(len(interval.study.sites))
-    rows = grid.generators.element == SITE
+def site_q_mvar(study: Study, grid: Grid, dispatch: Dispatch) -> Floats:
+    q_mvar, rows = np.zeros(len(study.sites)), grid.generators.element == SITE
     q_mvar[grid.generators.id[rows] - 1] = dispatch.q_pu[rows] * grid.base_mva
     return q_mvar
 
@@ -180,7 +180,7 @@ def _sites(interval: Interval, dispatch: Dispatch) -> pd.DataFrame:
             "nominal_mw": interval.points.mw.mean(axis=0)[is_site],
             "share": dispatch.share[is_site],
             "curtailed_mw": dispatch.curtailed_pu(problem.nominal_pu)[is_site] * problem.grid.base_mva,
-            "q_mvar": site_q_mvar(interval, dispatch),
+            "q_mvar": site_q_mvar(interval.study, problem.grid, dispatch),
             "q_max_mvar": [site.q_max_mvar for site in sites],
         }
     )

@@ -1,8 +1,9 @@
 """Replay history a day at a time, on this process or on a Dask cluster.
 
-Read `replay` for what is done with each day, `outcome` for how its real outcomes are met, and `record` for
-what is kept. `ledger` has the tables' columns, `folder` their files (known again by `fingerprint`), and
-`result` the summary. `rules` checks the finished days against their ramps, minimum times and stores.
+Read `replay` for what is done with each day, `outcome` and `realtime` for how its real outcomes are met, and
+`record` and `actuals` for what is kept. `ledger` has the tables' columns, `folder` their files (known again
+by `fingerprint`), and `result` and `totals` the summary. `rules` checks the finished days against their
+ramps, minimum times and stores.
 """
 
 import os
@@ -52,12 +53,13 @@ def simulate(
 ) -> SimulateResult:
     """Dispatch each day from what was known the day before, and meet its real outcomes by AC power flow.
 
+    With [real_time], each interval is dispatched again at its outcome first.
     An interval with no dispatch is recorded with its reason; only bad input raises (`InputError`).
 
     Args:
         first_day, last_day: inclusive, in the study's time zone.
         out: the folder for the tables and the report. Days that it already holds are not simulated again.
-        methods: names, your own functions from `Task` to `Outcome`, or `Entry`s.
+        methods: names, among them "perfect"; your own functions from `Task` to `Outcome`, or `Entry`s.
         model: the `model` of what `train` returned, or its file, which predicts R-bar for each interval.
         workers: processes of a local Dask cluster; by default one for each core. With 1, none is started.
         scheduler: the address of a running Dask cluster, in place of a local one.
@@ -151,6 +153,8 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
     committed = {
         name: folder.read(name, days) for name in ("commitment", "schedules") if plan.study.commitment
     }
+    if committed and not plan.study.real_time:
+        del committed["commitment"]["actual_on"]
     deterministic = holding("nominal", plan.methods)
     return SimulateResult(
         case=plan.study.grid.name,
@@ -159,6 +163,7 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
         timezone=plan.study.timezone,
         step_minutes=plan.step_h * 60,
         coupled=plan.coupled,
+        real_time=plan.study.real_time is not None,
         unchecked=_not_checked(plan, days, folder, intervals),
         intervals=intervals,
         broken=broken_rules(plan, folder, days),
@@ -173,5 +178,5 @@ def _result(plan: Plan, days: Sequence[date], folder: Folder, total_s: float) ->
         _deterministic=deterministic,
         **committed,
         fuel=plan.study.grid.facts.fuel,
-        **summarise(intervals, plan.step_h, deterministic if committed else None),
+        **summarise(intervals, plan, deterministic if committed else None),
     )

@@ -24,12 +24,16 @@ _LATER: dict[str, tuple[object, ...]] = {
     "security": (None,),
     "commitment": (None,),
     "availability": (None,),
+    "real_time": (None,),
+    "look_ahead_h": (0,),
+    "emissions": (None,),
 }
 # These bear on no result, or only through other fields, as a tap does through its branch's admittances.
 _LEFT_OUT = {
     *("origin", "at", "facts", "load_name"),
     *("tap_ratio", "shift_rad", "circuits", "nameplate_from_pu", "nameplate_to_pu"),
     *("from_file", "beyond_all"),
+    "fast",  # counts with real time alone
 }
 
 
@@ -46,8 +50,12 @@ def fingerprint(plan: Plan) -> dict[str, str]:
         ],
         "model": plan.model,
     }
-    if plan.study.commitment:
-        parts["chains"] = plan.first_day.toordinal() % plan.study.commitment.chain_days
+    if terms := plan.study.commitment:
+        parts["chains"] = plan.first_day.toordinal() % terms.chain_days
+        if terms.has_initial_state:
+            parts["the day of its initial state"] = plan.first_day
+        if plan.study.real_time:
+            parts["fast units"] = terms.fast
     return {name: hashlib.sha256(b"\0".join(_content(part))).hexdigest() for name, part in parts.items()}
 
 

@@ -1,7 +1,7 @@
 """The output folder: it belongs to one plan, keeps each finished day, and joins the days into tables."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
@@ -38,6 +38,7 @@ _WORDS = {
     "day_ahead": "ramp limits",
     "peco": "[peco]",
     "control": "[control]",
+    "real_time": "[real_time]",
     "chains": "the day that its chains are counted from",
 }
 
@@ -105,35 +106,51 @@ class Folder:
             for day in days:
                 writer.write_table(unpack(self._file(day), table))
 
-    def output_mw(self, method: str, fuel: Mapping[RowKey, str]) -> pd.DataFrame:
-        """The set-points by time: a column for each fuel, or else each of the largest units; and the rest."""
-        file = pq.ParquetFile(self.path / "generators.parquet")
+    def output_mw(self, method: str, fuel: Mapping[RowKey, str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """As scheduled, and real, by time: a column for each fuel, or else each large unit; and the rest."""
+        both = ["p_mw", "actual_p_mw"]
 
-        def day(index: int) -> pd.DataFrame:
-            rows = file.read_row_group(index, ["time", "method", "element", "id", "name", "p_mw"]).to_pandas()
-            rows = labelled(rows[rows.method == method])
-            keys = zip(rows.element, rows.id, strict=True)
-            return (
-                rows.assign(label=[fuel.get(key, "others") for key in keys])
-                if len(set(fuel.values())) > 1
-                else rows
-            )
+        def days() -> Iterator[pd.DataFrame]:
+            for rows in map(labelled, self._days("generators", method, "element", "id", "name", *both)):
+                keys, by_fuel = zip(rows.element, rows.id, strict=True), len(set(fuel.values())) > 1
+                yield rows.assign(label=[fuel.get(key, "others") for key in keys]) if by_fuel else rows
 
-        days, energy = range(file.num_row_groups), pd.Series(dtype=float)
-        for rows in map(day, days):
-            energy = energy.add(rows.p_mw.abs().groupby(rows.label).sum(), fill_value=0)
+        energy = pd.Series(dtype=float)
+        for rows in days():
+            energy = energy.add(rows[both].abs().max(axis=1).groupby(rows.label).sum(), fill_value=0)
         largest = list(
             energy[(energy > 1e-6 * energy.sum()) & (energy.index != "others")].nlargest(_UNITS_SHOWN).index
         )
         parts = [
-            rows.p_mw.groupby([rows.time, rows.label.where(rows.label.isin(largest), "others")])
-            .sum()
-            .unstack()
-            for rows in map(day, days)
-            if len(rows)
+            rows[both]
+            .groupby([rows.time, rows.label.where(rows.label.isin(largest), "others")])
+            .sum(min_count=1)
+            for rows in days()
         ]
-        output_mw = pd.concat(parts).reindex(columns=[*largest, "others"]) if parts else pd.DataFrame()
-        return output_mw.loc[:, output_mw.abs().max() > 1e-6].fillna(0.0)
+        if not parts:
+            return pd.DataFrame(), pd.DataFrame()
+        sums = pd.concat(parts)
+        shown = [
+            label
+            for label in (*largest, "others")
+            if sums.abs().max(axis=1).groupby("label").max().get(label, 0) > 1e-6
+        ]
+        scheduled, real = (sums[each].dropna().unstack().reindex(columns=shown).fillna(0.0) for each in both)
+        return scheduled, real
+
+    def prices(self, method: str) -> pd.DataFrame:
+        """The mean over the buses by time, day ahead and in real time."""
+        both = ["price", "actual_price"]
+        means = [rows.groupby("time")[both].mean() for rows in self._days("buses", method, *both)]
+        return pd.concat(means) if means else pd.DataFrame(columns=both)
+
+    def _days(self, table: str, method: str, *columns: str) -> Iterator[pd.DataFrame]:
+        """A method's rows of a joined table, a day at a time."""
+        file = pq.ParquetFile(self.path / f"{table}.parquet")
+        for day in range(file.num_row_groups):
+            rows = file.read_row_group(day, ["time", "method", *columns]).to_pandas()
+            if (own := rows.method == method).any():
+                yield rows[own]
 
     def _file(self, day: date) -> Path:
         return self.path / "days" / f"{day}.zip"

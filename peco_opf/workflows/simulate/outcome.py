@@ -1,49 +1,84 @@
-"""Meet an interval's real outcome: nothing is decided again, and a power flow finds what the network does."""
+"""What the network does at an interval's real outcome, by a power flow of the dispatch that meets it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from peco_opf.arrays import Floats
-from peco_opf.opf.nlp.objective import realised_cost_per_h
-from peco_opf.opf.powerflow.certificate import Certificate
+from peco_opf.arrays import Bools, Floats, Ints
+from peco_opf.grid.edit import SHED
+from peco_opf.opf.day.fleet import InitialState
+from peco_opf.opf.powerflow.batch import PowerFlow
 from peco_opf.opf.powerflow.sweep import Sweep
-from peco_opf.opf.problem import Dispatch
+from peco_opf.opf.problem import Dispatch, Problem, Unsolved
+from peco_opf.opf.realtime.shedding import shed_pu
+from peco_opf.workflows.day import Certified, Schedule, Scheduled
+from peco_opf.workflows.day.plan import Plan
 from peco_opf.workflows.results.violations import violations
 
 
 @dataclass(frozen=True, eq=False)
 class RealState:
-    """The network at the real outcome. The last three are None if it has no power flow."""
+    """The network at the real outcome."""
 
+    problem: Problem
     violations: pd.DataFrame | None  # the worst first; None if every limit holds
-    curtailed_pu: float
+    used_pu: Floats  # (columns,) what is left of the outcome after curtailment
+    shed_pu: Floats  # (nodes,)
     insecure: bool | None  # whether a contingency that was not set aside breaks it; None if none is listed
     contingency: str | None  # the worst that does
+    # These are None if it has no power flow:
     flow: Dispatch | None = None  # with the real outputs and voltages
-    imbalance_pu: float | None = None
-    cost_per_h: float | None = None
+    imbalance_pu: float | None = None  # what the units give beyond their schedule
+    cost_per_h: float | None = None  # of generation
+    # And these if nothing was decided again:
+    price_per_pu: Floats | None = None
+    beyond_reserve_pu: float | None = None
 
 
-def meet(certificate: Certificate, actual_pu: Floats) -> RealState:
-    flow, sweep, points_pu = certificate.flow, certificate.sweep, actual_pu[None]
-    problem, dispatch, states = flow.problem, flow.dispatch, flow.states(points_pu)
-    insecure = worst = None
-    if sweep:
-        after = Sweep.of(flow, sweep.numbers[~sweep.set_aside], points_pu)
+class RealDay(NamedTuple):
+    """One method's day as it was operated. Its arrays are shaped as a `Schedule`'s."""
+
+    states: list[RealState | Unsolved | None]  # None where the real outcome is not known
+    on: Bools
+    start_cost: Floats
+    final: InitialState
+
+
+def frozen_day(plan: Plan, schedule: Schedule) -> RealDay:
+    """Nothing is decided again: the units follow their participation, even beyond their limits."""
+
+    def state(scheduled: Scheduled) -> RealState | None:
+        actual_mw = plan.history.actual_at(scheduled.time)
+        if actual_mw is None or not isinstance(scheduled.dispatch, Certified):
+            return None
+        flow, sweep = scheduled.dispatch.certificate.flow, scheduled.dispatch.certificate.sweep
+        # With foresight the outcome is the nominal point, less the sites that an outage leaves in the dark.
+        actual_pu = flow.problem.nominal_pu if plan.foresight else actual_mw / flow.problem.grid.base_mva
+        return meet(flow, sweep.numbers[~sweep.set_aside] if sweep else None, actual_pu)
+
+    return RealDay(list(map(state, schedule.intervals)), schedule.on, schedule.start_cost, schedule.final)
+
+
+def meet(flow: PowerFlow, held: Ints | None, actual_pu: Floats) -> RealState:
+    """`held` are the contingencies to judge it by; None if the study lists none."""
+    problem, dispatch, points_pu = flow.problem, flow.dispatch, actual_pu[None]
+    insecure, worst = None if held is None else False, None
+    if held is not None and len(held):
+        after = Sweep.of(flow, held, points_pu)
         if insecure := bool(after.insecure[0]):
             worst = problem.contingency(after.numbers[after.excess_pu.argmax()]).name
-    screen = flow.screen(points_pu)
+    screen, states = flow.screen(points_pu), flow.states(points_pu)
     exceeded = violations(problem.limits, screen, np.zeros(1, np.int64)) if screen.violated[0] else None
-    state = RealState(exceeded, dispatch.curtailed_pu(actual_pu).sum(), insecure, worst)
+    used_pu = dispatch.taken_pu(actual_pu)
+    state = RealState(problem, exceeded, used_pu, shed_pu(problem, dispatch), insecure, worst)
     if not states.solved[0]:
         return state
-    imbalance_pu = states.imbalance_pu[0]
-    p_pu = dispatch.output_pu(problem, imbalance_pu)
+    p_pu, grid = dispatch.output_pu(problem, states.imbalance_pu[0]), problem.grid
     return replace(
         state,
         flow=replace(dispatch, p_pu=p_pu, vm_pu=states.vm_pu[0], va_rad=states.va_rad[0]),
-        imbalance_pu=imbalance_pu.sum(),
-        cost_per_h=float(realised_cost_per_h(problem, dispatch, imbalance_pu)),
+        imbalance_pu=states.imbalance_pu[0].sum(),
+        cost_per_h=float(grid.cost_per_h(p_pu * (grid.generators.element != SHED), dispatch.q_pu)),
     )

@@ -9,7 +9,9 @@ import pandas as pd
 
 from peco_opf.arrays import Floats
 from peco_opf.grid import Grid
+from peco_opf.grid.edit import SHED, SITE
 from peco_opf.methods.task import Outcome
+from peco_opf.opf.problem import Unsolved
 from peco_opf.study.interval import Interval
 from peco_opf.workflows.day import Certified, Schedule
 from peco_opf.workflows.day.plan import Plan
@@ -19,54 +21,69 @@ from peco_opf.workflows.results.tables import (
     branch_columns,
     bus_columns,
     generator_columns,
-    in_service,
     reserve_prices,
     site_q_mvar,
 )
+from peco_opf.workflows.simulate.actuals import actual_row, actual_tables
 from peco_opf.workflows.simulate.ledger import SCHEMAS, Ledger
-from peco_opf.workflows.simulate.outcome import RealState
+from peco_opf.workflows.simulate.outcome import RealDay
 
 Row = dict[str, Any]
 Tables = dict[str, Columns]  # of one interval, by name
 
-_EXCESS = "limit", "excess", "unit"
 
-
-def record(ledger: Ledger, plan: Plan, name: str, day: Schedule, real: Sequence[RealState | None]) -> None:
+def record(ledger: Ledger, plan: Plan, name: str, day: Schedule, real: RealDay) -> None:
     stores, base_mva = plan.fleet.stores, plan.fleet.grid.base_mva
     storage_pu, names = np.nan_to_num(day.p_pu[:, stores.unit]), plan.fleet.grid.generators.name[stores.unit]
     energy_mwh = stores.levels_pu_h(storage_pu, plan.step_h) * base_mva
     for k, (time, interval, dispatch, deterministic_cost) in enumerate(day.intervals):
-        actual_mw = plan.history.actual_at(time)
+        actual_mw, state = plan.history.actual_at(time), real.states[k]
         tables: Tables = {}
+        grids = []  # as scheduled and as operated
         row = _about(interval, actual_mw) if interval else {}
         row |= {"deterministic_cost": deterministic_cost, "start_cost": day.start_cost[k]}
-        row |= {"coupled": int(plan.coupled), "outages": _outages(plan, time)}
+        row |= {
+            "coupled": int(plan.coupled),
+            "outages": _outages(plan, time),
+            "actual_start_cost": real.start_cost[k],
+        }
         if isinstance(dispatch, Certified):
             assert interval is not None
             storage = {"name": names, "p_mw": storage_pu[k] * base_mva, "energy_mwh": energy_mwh[k]}
             tables = _scheduled_tables(interval, dispatch, actual_mw) | {"storage": storage}
             row |= _scheduled_row(dispatch, tables)
-            grid = interval.problem.grid
-            if state := real[k]:
-                row |= _real_row(grid, state)
-                tables |= {key: tables.get(key, {}) | more for key, more in _real_tables(grid, state).items()}
-            for table in ("generators", "branches"):
-                tables[table] = in_service(grid, getattr(grid, table), tables[table])
+            grids.append(interval.problem.grid)
         else:
             row |= {"status": dispatch.status, "reason": dispatch.reason}
+        if isinstance(state, Unsolved):
+            row["actual_reason"] = state.reason
+        elif state and actual_mw is not None:
+            row |= actual_row(plan, state, actual_mw)
+            actuals = actual_tables(plan, state, actual_mw)
+            tables |= {key: tables.get(key, {}) | more for key, more in actuals.items()}
+            grids.append(state.problem.grid)
         for table, columns in (tables | {"intervals": row}).items():
-            ledger.add(table, time=time.to_pydatetime(), method=name, **columns)
+            ledger.add(table, time=time.to_pydatetime(), method=name, **_listed(table, columns, grids))
     if plan.study.commitment:
-        _record_commitment(ledger, plan, name, day)
+        _record_commitment(ledger, plan, name, day, real)
 
 
-def _record_commitment(ledger: Ledger, plan: Plan, name: str, day: Schedule) -> None:
+def _listed(table: str, columns: Columns, grids: Sequence[Grid]) -> Columns:
+    """Of generators and branches, only those that are in service in one of these grids, and are no site's."""
+    if table not in ("generators", "branches"):
+        return columns
+    size = len(columns["id"])  # any units that shed load come after these
+    rows = np.any([grid.in_service(getattr(grid, table))[:size] for grid in grids], axis=0)
+    return {key: values[rows & (columns["element"] != SITE)] for key, values in columns.items()}
+
+
+def _record_commitment(ledger: Ledger, plan: Plan, name: str, day: Schedule, real: RealDay) -> None:
     """Which units ran, what the day cost, and what the next one begins with."""
     units, free = plan.fleet.grid.generators, plan.fleet.committable
-    for (time, *_), on in zip(day.intervals, day.on[:, free].astype(np.int64), strict=True):
-        keys = {"time": time.to_pydatetime(), "method": name}
-        ledger.add("commitment", **keys, id=units.id[free], on=on, element=units.element[free])
+    for (time, *_), *both in zip(day.intervals, day.on, real.on, strict=True):
+        keys = {"time": time.to_pydatetime(), "method": name, "id": units.id[free]}
+        on, actual_on = np.array(both, np.int64)[:, free]
+        ledger.add("commitment", **keys, on=on, element=units.element[free], actual_on=actual_on)
     dispatches, starts = [each.dispatch for each in day.intervals], day.start_cost.sum()
     per_h = sum(
         each.outcome.solution.cost_per_h if isinstance(each, Certified) else np.nan for each in dispatches
@@ -75,7 +92,7 @@ def _record_commitment(ledger: Ledger, plan: Plan, name: str, day: Schedule) -> 
     ledger.add(
         "schedules", day=date, method=name, cost=per_h * plan.step_h + starts, start_cost=starts, **day.facts
     )
-    ledger.add("midnight", method=name, **vars(day.final))
+    ledger.add("midnight", method=name, **vars(real.final))
 
 
 def _outages(plan: Plan, time: pd.Timestamp) -> str | None:
@@ -122,6 +139,8 @@ def _scheduled_tables(interval: Interval, certified: Certified, actual_mw: Float
     tables = {
         name: {key: each[key] for key in SCHEMAS[name].names if key in each} for name, each in whole.items()
     }
+    own = problem.grid.generators.element != SHED
+    tables["generators"] = {key: values[own] for key, values in tables["generators"].items()}
     tables["sites"] = {
         "name": np.array([site.name for site in interval.study.sites]),
         "forecast_mw": points.forecast_mw[sites],
@@ -130,7 +149,7 @@ def _scheduled_tables(interval: Interval, certified: Certified, actual_mw: Float
         "high_mw": held_mw.max(axis=0),
         "share": dispatch.share[sites],
         "actual_mw": None if actual_mw is None else actual_mw[sites],
-        "q_mvar": site_q_mvar(interval, dispatch),
+        "q_mvar": site_q_mvar(interval.study, problem.grid, dispatch),
     }
     return tables
 
@@ -168,27 +187,3 @@ def _embedding(outcome: Outcome) -> Row:
         "rho": facts.get("rho"),
         "support": len(solution.support),
     }
-
-
-def _real_row(grid: Grid, real: RealState) -> Row:
-    return {
-        "violated": int(real.violations is not None),
-        **{key: real.violations[key].iloc[0] for key in _EXCESS if real.violations is not None},
-        "actual_curtailed_mw": real.curtailed_pu * grid.base_mva,
-        "insecure": None if real.insecure is None else int(real.insecure),
-        "contingency": real.contingency,
-        "imbalance_mw": None if real.imbalance_pu is None else real.imbalance_pu * grid.base_mva,
-        "realised_cost": real.cost_per_h,
-    }
-
-
-def _real_tables(grid: Grid, real: RealState) -> Tables:
-    tables: Tables = {}
-    if real.violations is not None:
-        tables["violations"] = {key: real.violations[key].to_numpy() for key in _EXCESS}
-    if real.flow:
-        flows = branch_columns(grid, real.flow, None)
-        tables["generators"] = {"actual_p_mw": real.flow.p_pu * grid.base_mva}
-        tables["buses"] = {"actual_vm_pu": real.flow.vm_pu[grid.buses.node]}
-        tables["branches"] = {f"actual_{key}": flows[key] for key in ("p_from_mw", "loading_percent")}
-    return tables

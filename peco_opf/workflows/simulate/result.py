@@ -14,16 +14,18 @@ from peco_opf.history import format_time
 from peco_opf.report.network import NetworkView
 from peco_opf.report.page import Tile, amount, percent, render_page
 from peco_opf.report.simulation import simulation_sections
-from peco_opf.report.timeline import Simulation
+from peco_opf.report.simulation.timeline import Simulation
+from peco_opf.workflows.day.plan import Plan
 from peco_opf.workflows.results.result import Result, for_the_page, table
 from peco_opf.workflows.simulate.folder import DETAILS, SUMMARY_FILE, Folder
+from peco_opf.workflows.simulate.totals import realised
 
 RHO_NOTE = "Ramps or storage make each day one problem, so rho is only indicative."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SimulateResult(Result):
-    """Days of operation. The figures in `methods` are over the `compared` intervals."""
+    """Days of operation. In `methods`, scheduled figures are over `compared`, and real ones `measured`."""
 
     case: str
     first_day: str
@@ -31,8 +33,9 @@ class SimulateResult(Result):
     timezone: str
     step_minutes: float
     coupled: bool  # by ramps or storage, which makes rho only indicative
+    real_time: bool = False  # whether each interval was dispatched again at its real outcome
     compared: int  # the intervals that every method solved
-    measured: int  # those of them whose real outcome is known
+    measured: int  # those in which every method met the real outcome
     coverage: float | None  # promised: the mean share of the points that were probable
     actual_probable: float | None  # the share of the real outcomes that were
     unchecked: tuple[str, ...] = field(default=(), repr=False)  # what the verdict does not cover
@@ -52,8 +55,14 @@ class SimulateResult(Result):
 
     @property
     def unsolved(self) -> pd.DataFrame:
-        """The time, method, status and reason of each interval that has no dispatch."""
-        return self.intervals.loc[self.intervals.status != "optimal", ["time", "method", "status", "reason"]]
+        """The time, method, status and reason of each interval with no dispatch, or no real state."""
+        rows, columns = self.intervals, ["time", "method", "status", "reason"]
+        real = rows.dropna(subset="actual_reason").assign(
+            status="not operated", reason=rows.actual_reason.dropna()
+        )
+        return pd.concat([rows.loc[rows.status != "optimal", columns], real[columns]]).sort_index(
+            kind="stable"
+        )
 
     def read(self, name: str) -> pd.DataFrame:
         """From the folder: "generators", "buses", "branches", "sites", "storage" or "violations"."""
@@ -65,6 +74,8 @@ class SimulateResult(Result):
     def _page(self) -> str:
         words, sentence = verdict(self)
         lead = self.methods.iloc[0]
+        folder = Folder(self.folder)
+        output_mw, actual_output_mw = folder.output_mw(lead.method, self.fuel)
         simulation = Simulation(
             methods=self.methods,
             intervals=self._network.for_people(self.intervals),
@@ -72,7 +83,10 @@ class SimulateResult(Result):
             unsolved=self.unsolved,
             broken=self.broken,
             violations=self._network.for_people(self.read("violations")),
-            output_mw=Folder(self.folder).output_mw(lead.method, self.fuel),
+            measured=met_by_all(self.intervals),
+            output_mw=output_mw,
+            actual_output_mw=actual_output_mw,
+            prices=folder.prices(lead.method) if self.real_time else None,
             commitment=self.commitment,
             schedules=self.schedules,
             fuel=self.fuel,
@@ -84,6 +98,8 @@ class SimulateResult(Result):
             deterministic=self._deterministic,
         )
         tiles = _headlines(self, lead) if self.compared else []
+        if self.real_time and self.measured:
+            tiles = _real_headlines(self, lead)
         return render_page(
             title(self),
             sentence,
@@ -116,9 +132,16 @@ def verdict(result: SimulateResult) -> tuple[str, str]:
     count = result.intervals.time.nunique()
     words = "all solved" if result.compared == count else f"{count - result.compared:,} not solved"
     sentence = f"{count:,} intervals of {result.step_minutes:g} minutes, each dispatched the day before."
+    if result.real_time:
+        sentence = f"{sentence[:-1]}, and again at its real outcome."
+        if failed := result.intervals.dropna(subset="actual_reason").time.nunique():
+            words += f", {failed:,} not operated"
+        if result.measured < count:
+            sentence += f" The realised figures are over the {result.measured:,} that every method operated."
     if result.compared < count:
-        sentence += f" The figures are over the {result.compared:,} that every method solved."
-    if result.measured < result.compared:
+        figures = "scheduled figures" if result.real_time else "figures"
+        sentence += f" The {figures} are over the {result.compared:,} that every method solved."
+    if result.measured < result.compared and not result.real_time:
         sentence += (
             f" The real outcome is known for {f'{result.measured:,}' if result.measured else 'none'} of them."
         )
@@ -147,20 +170,46 @@ def _headlines(result: SimulateResult, lead: pd.Series) -> list[Tile]:
     ]
 
 
+def _real_headlines(result: SimulateResult, lead: pd.Series) -> list[Tile]:
+    known = pd.notna(lead.over_perfect)
+    beside = f"{percent(lead.over_perfect, '+z.2f')} on perfect" if known else "in all"
+    tiles = [
+        Tile(f"Realised cost, {lead.method}", f"{lead.total_realised_cost:,.0f}", beside),
+        Tile(
+            "Lost load",
+            f"{amount(round(lead.shed_mwh, 3))} MWh",
+            f"in {lead.short_intervals:,.0f} of {result.measured:,} intervals",
+        ),
+        Tile("Curtailed", f"{amount(round(lead.curtailed_mwh, 3))} MWh", "of wind and sun"),
+        Tile("Violated", percent(lead.violation), "by lost load or a limit"),
+    ]
+    return tiles + ([Tile("CO2", f"{amount(lead.co2_t)} t", "in all")] if pd.notna(lead.co2_t) else [])
+
+
+def met_by_all(intervals: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the intervals in which every method met the real outcome."""
+    return intervals[intervals.violated.notna().groupby(intervals.time).transform("all")]
+
+
 def solved_by_all(intervals: pd.DataFrame) -> pd.DataFrame:
     return intervals[(intervals.status == "optimal").groupby(intervals.time).transform("all")]
 
 
-def summarise(intervals: pd.DataFrame, step_h: float, base: str | None = None) -> dict[str, Any]:
+def summarise(intervals: pd.DataFrame, plan: Plan, base: str | None = None) -> dict[str, Any]:
     """The keys of a result that follow from its intervals. Premiums are over the method `base`, if given."""
-    common = solved_by_all(intervals)
-    once = common.drop_duplicates("time")
+    common, met, step_h = solved_by_all(intervals), met_by_all(intervals), plan.step_h
+    perfect = next((name for name, entry in plan.methods.items() if entry.foresees), None)
+    once = common.sort_values("method", key=lambda names: names == perfect, kind="stable").drop_duplicates(
+        "time"
+    )
     methods = [
         {
             "method": method,
             "intervals": len(rows),
             "solved": int((rows.status == "optimal").sum()),
-            **_figures(common[common.method == method], rows.start_cost.sum(), step_h),
+            **_figures(
+                common[common.method == method], met[met.method == method], rows.start_cost.sum(), step_h
+            ),
         }
         for method, rows in intervals.groupby("method", sort=False)
     ]
@@ -168,30 +217,33 @@ def summarise(intervals: pd.DataFrame, step_h: float, base: str | None = None) -
     least = next((row["total_cost"] for row in methods if row["method"] == base), None)
     if least:
         methods = [row | {"premium": (row["total_cost"] - least) / abs(least)} for row in methods]
+    table = pd.DataFrame(methods).astype(dict.fromkeys(list(methods[0])[3:], float))
     return {
         "compared": len(once),
-        "measured": int(once.violated.count()),
+        "measured": met.time.nunique(),
         "coverage": _mean(once.coverage),
         "actual_probable": _mean(once.actual_probable),
-        "methods": pd.DataFrame(methods).astype(dict.fromkeys(list(methods[0])[3:], float)),
+        "methods": table.join(realised(intervals, step_h, plan.real_time, perfect), on="method"),
     }
 
 
-def _figures(rows: pd.DataFrame, start_cost: float, step_h: float) -> dict[str, float | None]:
+def _figures(
+    rows: pd.DataFrame, met: pd.DataFrame, start_cost: float, step_h: float
+) -> dict[str, float | None]:
     """Every start counts, that in an interval with no dispatch too: the later ones have the unit."""
     rows = rows.assign(whole_cost=rows.cost + rows.reserve_cost.fillna(0.0))
     priced = rows.dropna(subset="deterministic_cost")
     least = priced.deterministic_cost.sum()
     return {
-        "violation": _mean(rows.violated),
-        "insecure": _mean(rows.insecure),
+        "violation": _mean(met.violated),
+        "insecure": _mean(met.insecure),
         "cost": _mean(rows.cost),
         "reserve_cost": _mean(rows.whole_cost - rows.cost),
         "total_cost": rows.whole_cost.sum(min_count=1) * step_h + start_cost,
         "start_cost": start_cost,
         "premium": (priced.whole_cost.sum() - least) / abs(least) if least else None,
-        "realised_cost": _mean(rows.realised_cost),
-        "curtailed_mwh": rows.actual_curtailed_mw.sum(min_count=1) * step_h,
+        "realised_cost": _mean(met.realised_cost),
+        "curtailed_mwh": met.actual_curtailed_mw.sum(min_count=1) * step_h,
         "certified": _mean(rows.certified),
         "point_violation": _mean(rows.point_violation),
         "r_bar": _mean(rows.r_bar),

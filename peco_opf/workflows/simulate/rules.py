@@ -5,12 +5,13 @@ It reads the study and the stored tables, in MW and hours, and shares no code wi
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from peco_opf.arrays import Bools, Floats
+from peco_opf.arrays import Floats
 from peco_opf.errors import InputError
 from peco_opf.grid import without
 from peco_opf.workflows.day.plan import Plan
@@ -35,16 +36,15 @@ def broken_rules(plan: Plan, folder: Folder, days: Sequence[date]) -> pd.DataFra
         for method in plan.methods:
             own = {name: table[table.method == method] for name, table in tables.items()}
             if not plan.follows_on(day):
-                units[method] = _Units(plan)
-            p_mw, on = (
-                _by_unit(plan, times, own["generators"], "p_mw"),
-                _by_unit(plan, times, own["commitment"], "on"),
-            )
-            breaches = [
-                each
-                for step in zip(times, p_mw, on, p_max_mw, strict=True)
-                for each in units[method].step(*step)
-            ]
+                units[method] = _Units(plan, day == plan.first_day)
+            # Each schedule begins where the units really were.
+            scheduled = copy(units[method]) if study.real_time else units[method]
+            breaches = _follow(plan, scheduled, times, p_max_mw, own)
+            if study.real_time:
+                real = _follow(plan, units[method], times, p_max_mw, own, "actual_")
+                breaches += [
+                    (time, f"{limit} in real time", excess, unit) for time, limit, excess, unit in real
+                ]
             rows += [(time, method, *rest) for time, *rest in (*breaches, *_stores(plan, own["storage"]))]
     columns = ["time", "method", "limit", "excess", "unit"]
     return (
@@ -54,30 +54,51 @@ def broken_rules(plan: Plan, folder: Folder, days: Sequence[date]) -> pd.DataFra
     )
 
 
+def _follow(
+    plan: Plan,
+    units: "_Units",
+    times: pd.DatetimeIndex,
+    p_max_mw: Floats,
+    tables: dict[str, pd.DataFrame],
+    prefix: str = "",
+) -> list[Breach]:
+    p_mw = _by_unit(plan, times, tables["generators"], f"{prefix}p_mw")
+    on = _by_unit(plan, times, tables["commitment"], f"{prefix}on")
+    return [each for step in zip(times, p_mw, on, p_max_mw, strict=True) for each in units.step(*step)]
+
+
 class _Units:
     """Follows the generators through a day, or through a chain of days."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, is_first_day: bool) -> None:
         grid, terms = plan.study.grid, plan.study.commitment
         units, self.step_h = grid.generators, plan.step_h
         self.names = [f"{element} {id}" for element, id in zip(units.element, units.id, strict=True)]
         self.ramp_mw = units.ramp_pu_per_h * grid.base_mva * self.step_h
-        self.start_mw = np.maximum(units.p_min_pu * grid.base_mva, self.ramp_mw)
+        self.start_mw = np.maximum(np.maximum(units.p_min_pu, -units.p_max_pu) * grid.base_mva, self.ramp_mw)
+        self.pumps = units.p_max_pu < 0  # their start limit is on what they draw
         given = [terms.units.get(key, {}) if terms else {} for key in units.key]
         self.min_up_h, self.min_down_h = (
             [row.get(key, 0.0) for row in given] for key in ("min_up_h", "min_down_h")
         )
         self.tolerance_mw = _TOLERANCE * plan.study.network.base_mva
-        self.was_on: Bools | None = None
-        self.age_h = np.full(len(units), np.inf)  # for how long each has been on, or off
+        hours, p_mw = (
+            np.array([row.get(key, np.nan) if is_first_day else np.nan for row in given])
+            for key in ("initial_h", "initial_mw")
+        )
+        self.known = ~(np.isnan(hours) & np.isnan(p_mw))
+        self.was_on = np.where(
+            np.isnan(hours), (p_mw != 0) | (units.p_min_pu * units.p_max_pu <= 0), hours > 0
+        )
+        self.age_h = np.where(np.isnan(hours), np.inf, np.abs(hours))  # for how long each has been on, or off
         # Where each can have been in the last interval: at its set-point, unless that had no dispatch.
-        self.low_mw, self.high_mw = -self.age_h, self.age_h
+        self.low_mw, self.high_mw = np.where(np.isnan(p_mw), [[-np.inf], [np.inf]], p_mw)
 
     def step(self, time: pd.Timestamp, p_mw: Floats, committed: Floats, p_max_mw: Floats) -> list[Breach]:
         """NaN marks in turn: no set-point, a unit that cannot be committed, and one that is out."""
         committable, out = ~np.isnan(committed), np.isnan(p_max_mw)
         on = (committed != 0) & ~out
-        was_on = on if self.was_on is None else self.was_on
+        was_on = np.where(self.known, self.was_on, on)
         starts, stops = committable & on & ~was_on, was_on & ~on & ~out
         low_mw = np.where(on & was_on, self.low_mw - self.ramp_mw, -np.inf)
         high_mw = np.where(on & was_on, self.high_mw + self.ramp_mw, np.inf)
@@ -85,13 +106,16 @@ class _Units:
         excess = {
             ("ramp up", "MW"): p_mw - high_mw,
             ("ramp down", "MW"): low_mw - p_mw,
-            ("start limit", "MW"): p_mw - start_mw,
-            ("stop limit", "MW"): np.where(stops, self.low_mw - self.start_mw, 0.0),
+            ("start limit", "MW"): np.where(self.pumps, -p_mw, p_mw) - start_mw,
+            ("stop limit", "MW"): np.where(
+                stops, np.where(self.pumps, -self.high_mw, self.low_mw) - self.start_mw, 0.0
+            ),
             ("availability", "MW"): np.where(on, p_mw - p_max_mw, np.abs(p_mw)),
             ("minimum up time", "h"): np.where(stops, self.min_up_h - self.age_h, 0.0),
             ("minimum down time", "h"): np.where(starts, self.min_down_h - self.age_h, 0.0),
         }
         self.low_mw, self.high_mw = np.where(np.isnan(p_mw), [low_mw, np.minimum(high_mw, start_mw)], p_mw)
+        self.known = np.ones_like(on)
         self.was_on, self.age_h = on, np.where(on == was_on, self.age_h, 0.0) + self.step_h
         return [
             (time, f"{self.names[row]} {rule}", by_unit[row], unit)

@@ -1,40 +1,29 @@
-"""The sections of a simulation's page. Plots over time follow the first method, in the study's time zone."""
+"""The sections of a simulation's page. Plots over time follow the first method, in the study's time zone.
+
+`realtime` and `commitment` have the sections of those names, and `timeline` what they all share.
+"""
 
 from typing import Any
 
 import pandas as pd
 
-from peco_opf.report.commitment import commitment_sections
 from peco_opf.report.page import (
     BLUE,
-    COLOURS,
-    GREEN,
     GREY,
     INK,
-    ORANGE,
-    PURPLE,
     RED,
-    YELLOW,
     Figure,
     Section,
     Table,
     new_figure,
     plot_text,
 )
-from peco_opf.report.timeline import DAYS_IN_VIEW, Simulation, area, over_time, stack, trace
+from peco_opf.report.simulation.commitment import commitment_sections
+from peco_opf.report.simulation.realtime import real_time_sections
+from peco_opf.report.simulation.timeline import DAYS_IN_VIEW, Simulation, area, over_time, stack, trace
 
 _MOST_LIMITS = 12
 _BAND = "rgba(86, 180, 233, 0.35)"
-_FILLS = {
-    "others": GREY,
-    "wind and sun": GREEN,
-    "coal": "#4d4d4d",
-    "gas": ORANGE,
-    "oil": RED,
-    "nuclear": PURPLE,
-    "hydro": BLUE,
-    "rooftop solar": YELLOW,
-}
 _METHOD_COLUMNS = {
     "method": ("Method", ""),
     "solved": ("Solved", ",d"),
@@ -48,7 +37,9 @@ _METHOD_COLUMNS = {
     "total_cost": ("Total cost", ",.0f"),
     "premium": ("Premium", "+z.3%"),
     "realised_cost": ("Realised cost", ",.2f"),
+    "total_realised_cost": ("Realised, in all", ",.0f"),
     "curtailed_mwh": ("Curtailed, MWh", "z,.1f"),
+    "co2_t": ("CO2, t", "z,.1f"),
 }
 
 
@@ -57,10 +48,16 @@ def simulation_sections(run: Simulation) -> list[Section]:
     unused = ["insecure"] * (not run.methods.insecure.count()) + [
         "start_cost" if run.commitment.empty else "realised_cost"
     ]
+    unused += ["co2_t"] * (not run.methods.co2_t.count())
+    if run.prices is not None:  # the sections on real time have these
+        unused += ["violation", "insecure", "realised_cost", "total_realised_cost", "curtailed_mwh", "co2_t"]
     sections = [
+        *real_time_sections(run),
         Section(
-            "Methods",
-            "Violated is the share of real outcomes that exceeded a limit; foreseen, that of the points. "
+            "Methods" if run.prices is None else "Day ahead",
+            "Violated is the share of real outcomes that exceeded a limit. "
+            * (run.prices is None)
+            + "Foreseen is the share of the points at which the schedule alone would exceed a limit. "
             "Certified dispatches hold at every probable point. Costs are means, and local optima.",
             tables=[Table(run.methods.drop(columns=unused), _METHOD_COLUMNS)],
         ),
@@ -83,7 +80,7 @@ def simulation_sections(run: Simulation) -> list[Section]:
                 [_forecast_figure(run)],
             ),
         ]
-    if run.compared.violated.count():
+    if len(run.measured):
         sections += [
             Section(
                 "Coverage",
@@ -121,7 +118,7 @@ def _band(figure: Figure, run: Simulation, low: pd.Series, high: pd.Series, name
 
 def _mark_violations(figure: Figure, run: Simulation, values: pd.Series) -> None:
     violated = (run.lead.violated == 1).fillna(False).to_numpy(bool)
-    limits = [plot_text(limit) for limit in run.lead.limit[violated]]
+    limits = [plot_text(limit) for limit in run.lead.limit[violated].fillna("lost load")]
     marker = {"color": RED, "size": 7, "symbol": "x"}
     x, y = run.clock[violated], values[violated]
     figure.add_scatter(
@@ -132,13 +129,7 @@ def _mark_violations(figure: Figure, run: Simulation, values: pd.Series) -> None
 def _dispatch_figures(run: Simulation) -> list[Figure]:
     figure, lead = over_time(run, "MW", 380), run.lead
     parts = run.output_mw.assign(**{"wind and sun": lead.nominal_mw - lead.curtailed_mw})
-    colours = [colour for colour in COLOURS if colour != GREEN] + ["#8c510a"]
-    stack(
-        figure,
-        run,
-        parts,
-        [_FILLS.get(name, colours[index % len(colours)]) for index, name in enumerate(parts)],
-    )
+    stack(figure, run, parts)
     trace(figure, run, lead.load_mw, name="load", line_color=INK)
     if (abs(lead.actual_load_mw - lead.load_mw) > 1e-6).any():
         trace(figure, run, lead.actual_load_mw, name="real load", line_color=INK, line_dash="dot")
@@ -170,7 +161,7 @@ def _forecast_figure(run: Simulation) -> Figure:
 
 def _coverage_figure(run: Simulation) -> Figure:
     figure = new_figure(f"time, {run.timezone}", "so far", 340, xaxis_type="date", yaxis_tickformat=".0%")
-    measured = run.compared.dropna(subset="violated").set_index("time")
+    measured = run.measured.set_index("time")
 
     def so_far(values: pd.Series) -> pd.Series:
         return values.astype(float).expanding().mean()
@@ -191,7 +182,7 @@ def _coverage_figure(run: Simulation) -> Figure:
 def _hour_figure(run: Simulation) -> Figure:
     figure = new_figure(f"hour of the day, {run.timezone}", "violated", 280, showlegend=True)
     for method, style in run.styles():
-        rows = run.compared[run.compared.method == method]
+        rows = run.measured[run.measured.method == method]
         share = rows.violated.astype(float).groupby(run.local(rows.time).hour).mean()
         figure.add_bar(x=share.index, y=share, **style)
     return figure.update_xaxes(dtick=2).update_yaxes(
@@ -200,7 +191,7 @@ def _hour_figure(run: Simulation) -> Figure:
 
 
 def _limit_figures(run: Simulation) -> list[Figure]:
-    rows = run.violations[run.violations.time.isin(run.compared.time)]
+    rows = run.violations[run.violations.time.isin(run.measured.time)]
     if rows.empty:
         return []
     counts = pd.crosstab(rows.limit, rows.method).reindex(columns=run.methods.method, fill_value=0)

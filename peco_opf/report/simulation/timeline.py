@@ -10,9 +10,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from peco_opf.report.page import COLOURS, GREY, INK, Figure, new_figure, plot_text
+from peco_opf.report.page import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    YELLOW,
+    Figure,
+    new_figure,
+    plot_text,
+)
 
 DAYS_IN_VIEW = 14
+_FILLS = {
+    "others": GREY,
+    "wind and sun": GREEN,
+    "coal": "#4d4d4d",
+    "gas": ORANGE,
+    "oil": RED,
+    "nuclear": PURPLE,
+    "hydro": BLUE,
+    "rooftop solar": YELLOW,
+    "lost load": "#b2182b",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +46,13 @@ class Simulation:
     methods: pd.DataFrame
     intervals: pd.DataFrame
     compared: pd.DataFrame  # the rows of the intervals that every method solved
+    measured: pd.DataFrame  # and of those in which every method met the real outcome
     unsolved: pd.DataFrame
     broken: pd.DataFrame
     violations: pd.DataFrame
     output_mw: pd.DataFrame  # of the first method, by time: a column for each unit shown
+    actual_output_mw: pd.DataFrame
+    prices: pd.DataFrame | None  # of the first method, if there was real time
     storage: pd.DataFrame  # of the first method
     commitment: pd.DataFrame
     schedules: pd.DataFrame
@@ -99,8 +126,10 @@ def area(figure: Figure, run: Simulation, low: pd.Series, high: pd.Series, colou
     figure.add_scatter(x=x_ms, y=y_values, hoverinfo="skip", **shape, **style)
 
 
-def stack(figure: Figure, run: Simulation, parts: pd.DataFrame, colours: list[str]) -> None:
+def stack(figure: Figure, run: Simulation, parts: pd.DataFrame) -> None:
     """The columns on top of each other. What is drawn from the network hangs below the axis."""
+    spare = [colour for colour in COLOURS if colour != GREEN] + ["#8c510a"]
+    colours = [_FILLS.get(str(name), spare[index % len(spare)]) for index, name in enumerate(parts)]
     above, below = parts.clip(lower=0).cumsum(axis=1), parts.clip(upper=0).cumsum(axis=1)
     for index, (name, values) in enumerate(parts.items()):
         style: dict[str, Any] = {"name": plot_text(name), "legendgroup": str(index)}

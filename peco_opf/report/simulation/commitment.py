@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from peco_opf.report.page import BLUE, Figure, Section, Table, plot_text
-from peco_opf.report.timeline import Simulation, over_time
+from peco_opf.report.simulation.timeline import Simulation, over_time
 
 _MOST_UNITS = 120
 _COLUMNS = {
