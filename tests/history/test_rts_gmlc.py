@@ -74,7 +74,18 @@ def test_availability_is_of_hydro_and_rooftop_solar(grid):
 def test_minimum_times_are_of_the_units_with_a_pmin(grid):
     table, units = pd.read_csv(bundled_table("units").file, index_col="id"), grid.generators
     assert list(table.index) == list(units.id[(units.p_min_pu > 0) & (units.element == "generator")])
-    assert table.loc[[9, 74]].to_dict("list") == {"min_up_h": [8, 24], "min_down_h": [4.5, 48]}
+    assert table.loc[[9, 74], ["min_up_h", "min_down_h"]].to_numpy().tolist() == [[8, 4.5], [24, 48]]
+
+
+def test_the_turbines_are_fast_and_the_rates_of_co2_are_the_sources(grid):
+    table, units = pd.read_csv(bundled_table("units").file, index_col="id"), grid.generators
+    fast = np.isin(units.id, table.index[table.fast_start == 1]) & (units.element == "generator")
+    assert units.p_max_pu[fast].sum() * 100 == pytest.approx(1725) and all(
+        "_CT_" in n for n in units.name[fast]
+    )
+    rates = pd.read_csv(bundled_table("costs").file, index_col="id").co2_t_per_mwh
+    mmbtu_per_mwh = 0.4 * 13.114 + 0.2 * (9.456 + 9.476 + 10.352)  # of the first oil turbine, at 160 lb each
+    assert (rates[1], rates[74]) == pytest.approx((mmbtu_per_mwh * 160 / 2204.6, 0), abs=1e-4)
 
 
 def test_in_the_starter_study_rooftop_solar_holds_no_reserve():

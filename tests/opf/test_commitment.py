@@ -24,6 +24,7 @@ UNIT = st.tuples(
         ([10, 30], [50, 80], [10, 25], [0, 300], [0, 200, 900], [20, 60, 999], [1, 2, 3], [1, 2]),
     )
 )
+NONE_FAST = np.zeros(3, bool)
 SPARE = (0, 200, 100, 0, 0, 999, 1, 1)  # always on, so that every load can be met
 
 
@@ -43,7 +44,7 @@ def grid_of(units):
     )
 
 
-def cost_of(units, load_mw, on, was_on):
+def cost_of(units, load_mw, on, was_on, stop_cost):
     """Infinite where the schedule breaks a minimum time or cannot follow the load."""
     low, high, price, idle, start, ramp, up, down = np.array(units, float).T
     whole = np.vstack([on[:1] if was_on is None else was_on, on])
@@ -59,7 +60,8 @@ def cost_of(units, load_mw, on, was_on):
     found = linprog(
         np.tile(price, len(on)), np.vstack([steps, -steps]), np.r_[room, room], balance, load_mw, bounds
     )
-    return found.fun + (on @ idle).sum() + (starts @ start).sum() if found.success else np.inf
+    switching = (starts @ start).sum() + stop_cost * (whole[:-1] & ~whole[1:]).sum()
+    return found.fun + (on @ idle).sum() + switching if found.success else np.inf
 
 
 @given(
@@ -67,21 +69,25 @@ def cost_of(units, load_mw, on, was_on):
     st.none() | UNIT,
     st.lists(st.sampled_from([5, 40, 70, 130]), min_size=4, max_size=4),
     st.none() | st.tuples(st.booleans(), st.booleans()),
+    st.sampled_from([0.0, 400.0]),
 )
-def test_the_milp_equals_enumeration(one, other, load_mw, was_on):
+def test_the_milp_equals_enumeration(one, other, load_mw, was_on, stop_cost):
     units = [one, other or one, SPARE]  # twins make a cluster
     grid, columns = grid_of(units), np.array(units).T
     grid = replace(grid, generators=replace(grid.generators, ramp_pu_per_h=columns[5] / 100))
-    fleet = Fleet(
-        grid, np.array([True, True, False]), columns[4].astype(float), columns[6], columns[7], NO_STORES, 1.0
-    )
+    costs = columns[4].astype(float), np.full(3, stop_cost)
+    fleet = Fleet(grid, np.array([True, True, False]), NONE_FAST, *costs, *columns[6:], NO_STORES, 1.0)
     was_on = was_on and np.array([*was_on, True])
     before = None if was_on is None else InitialState(was_on, np.full(3, np.inf), np.full(3, np.nan))
     posed = [(Problem.certain(scale_load(grid, mw / 100)), Demands(np.zeros((0, 0)))) for mw in load_mw]
     found = Committer(fleet, posed, before).commit(gap=0.0)
     every = (np.c_[np.reshape(on, (4, 2)), np.ones(4, bool)] for on in product([False, True], repeat=8))
-    least = min(cost_of(units, load_mw, on, was_on) for on in every if (on @ columns[0] <= load_mw).all())
-    assert found.cost == pytest.approx(least, rel=1e-6) == cost_of(units, load_mw, found.on, was_on)
+    least = min(
+        cost_of(units, load_mw, on, was_on, stop_cost) for on in every if (on @ columns[0] <= load_mw).all()
+    )
+    assert (
+        found.cost == pytest.approx(least, rel=1e-6) == cost_of(units, load_mw, found.on, was_on, stop_cost)
+    )
 
 
 def test_dc_flows_and_outage_factors_are_pypowers():
@@ -103,7 +109,7 @@ def test_a_repair_starts_the_second_of_two_like_units():
     units = [(10, 50, 10, 300, 0, 999, 1, 1)] * 2 + [SPARE]
     grid = scale_load(grid_of(units), 0.4)
     committable, ones = np.array([True, True, False]), np.ones(3, int)
-    fleet = Fleet(grid, committable, np.zeros(3), ones, ones, NO_STORES, 1.0)
+    fleet = Fleet(grid, committable, NONE_FAST, *np.zeros((2, 3)), ones, ones, NO_STORES, 1.0)
     committer = Committer(fleet, [(Problem.certain(grid), Demands(np.zeros((0, 0))))], None)
     on = committer.commit(0.0).on
     assert on.tolist() == [[True, False, True]]
