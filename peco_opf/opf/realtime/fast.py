@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peco_opf.arrays import Bools, Floats
+from peco_opf.arrays import Bools, Floats, Ints
 from peco_opf.opf.day.clusters import cost_lines
 from peco_opf.opf.day.milp import solve_milp
 from peco_opf.opf.nlp.objective import cost_unit
@@ -64,9 +64,7 @@ class Proposer:
         best = solve_milp(part.program, runs[free])
         return best.value[runs] > 0.5, best.cost * self._unit + self.cost_per_h[0].sum()
 
-    def _copper_plate(
-        self, part: Part, p: np.ndarray, cost: np.ndarray, total: np.ndarray, found: Redispatch
-    ) -> None:
+    def _copper_plate(self, part: Part, p: Ints, cost: Ints, total: Ints, found: Redispatch) -> None:
         """Each island's units and sites give what they gave in `found`, or pay for what they miss."""
         problem, island = self.problem, self.problem.generator_island
         islands, sites = len(problem.grid.reference), problem.is_site * problem.nominal_pu
@@ -87,10 +85,10 @@ class Proposer:
     def _cut(
         self,
         part: Part,
-        p: np.ndarray,
-        runs: np.ndarray,
-        cost: np.ndarray,
-        total: np.ndarray,
+        p: Ints,
+        runs: Ints,
+        cost: Ints,
+        total: Ints,
         on: Bools,
         found: Redispatch,
     ) -> None:

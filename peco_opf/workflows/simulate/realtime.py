@@ -93,11 +93,8 @@ class RealTime:
     ) -> tuple[RealState, Bools, Floats]:
         """The real state; and by the units of the fleet, which run and what they give. Raises `Unsolved`."""
         fleet, terms, grid = self.plan.fleet, self.plan.real_time, real.problem.grid
-        rows, units, price_per_pu = (
-            fleet.rows_of(grid),
-            grid.generators,
-            terms.beyond_reserve_price * grid.base_mva,
-        )
+        rows, units = fleet.rows_of(grid), grid.generators
+        price_per_pu = terms.beyond_reserve_price * grid.base_mva
         set_point_pu, participation, bought = _day_ahead(scheduled, real)
         low_pu, high_pu = np.where(
             np.isin(rows, fleet.stores.unit), np.nan_to_num(set_point_pu), options.range_pu[:, rows]
@@ -122,7 +119,8 @@ class RealTime:
         state = replace(
             state, imbalance_pu=(p_pu - set_point_pu).sum(), beyond_reserve_pu=bought.beyond_pu(p_pu).sum()
         )
-        return state, np.where(options.free, fleet.by_unit(grid, on), options.on), fleet.by_unit(grid, p_pu)
+        runs = np.where(options.free, fleet.by_unit(grid, on), options.on)
+        return state, runs, fleet.by_unit(grid, np.where(grid.in_service(units), p_pu, np.nan))
 
     def _checked(self, problem: Problem, found: Redispatch) -> RealState:
         """By a power flow in which Q does not saturate, so that any excess of it shows; and by the ramps."""
