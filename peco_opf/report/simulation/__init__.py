@@ -87,7 +87,9 @@ def simulation_sections(run: Simulation) -> list[Section]:
                 "The share of outcomes that was promised, and the share so far that broke no limit.",
                 [_coverage_figure(run)],
             ),
-            Section("Violations", "At the real outcomes.", [_hour_figure(run), *_limit_figures(run)]),
+            Section("Violations", "At the real outcomes.", [_hour_figure(run), *_limit_figures(run)])
+            if run.measured.violated.any()
+            else Section("Violations", "None at the real outcomes."),
         ]
     if len(run.compared):
         sections += [
