@@ -1,6 +1,6 @@
 """What real time adds to a `deterministic` day, in time and in memory. `python benchmarks/realtime.py`
 
-It takes about five minutes.
+It takes about two minutes.
 """
 
 import subprocess
@@ -54,6 +54,11 @@ def seconds_by_stage(case, days):
 
 
 def main():
+    # First, since a process inherits the peak of the one that starts it.
+    few_gb, many_gb = (
+        float(subprocess.check_output([sys.executable, __file__, str(days)])) for days in (FEW, MANY)
+    )
+    print(f"case30: {FEW} days in {few_gb:.2f} GB, {MANY} in {many_gb:.2f} GB: {many_gb / few_gb:.2f}")
     warm_up()
     for case, days in ("rts-gmlc", 3), ("pglib:case118_ieee", 2):
         real_s, ahead_s = seconds_by_stage(case, days)
@@ -61,10 +66,6 @@ def main():
             f"{case}: real time {real_s:.1f} s a day, day ahead {ahead_s:.1f} s: {real_s / ahead_s:.2f}",
             flush=True,
         )
-    few_gb, many_gb = (
-        float(subprocess.check_output([sys.executable, __file__, str(days)])) for days in (FEW, MANY)
-    )
-    print(f"case30: {FEW} days in {few_gb:.2f} GB, {MANY} in {many_gb:.2f} GB: {many_gb / few_gb:.2f}")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from peco_opf.opf.nlp.objective import cost_unit, minimise_cost, objective_of
 from peco_opf.opf.nlp.program import OBJECTIVE, Memory, NonlinearProgram, Part
 from peco_opf.opf.problem import Dispatch, Problem
 
-_WARM_BARRIER = 1e-3
+_NEAR_BARRIER, _FAR_BARRIER = 1e-6, 1e-3  # to start from a solution with the same units on, or with others
 _NO_EXCESS_PU = 1e-6  # less is the solver's rounding
 _VOLTAGE_WEIGHT = 10.0  # a hundredth of a pu of voltage matters about as much as a tenth of a pu of power
 
@@ -61,7 +61,8 @@ def _solve(problem: Problem, start: Redispatch | None, excess_price: float | Non
     minimise_cost(nominal)
     lines = network.hold_exactly("limits", problem.limits.rows(Kind.FLOW, Kind.ANGLE))
     paid = lines[:0] if excess_price is None else _soften(problem, network, lines, excess_price / unit)
-    answer = ipopt.solve(part.program, _WARM_BARRIER if memory else None)
+    same_units = start and start.problem.grid.out_of_service == problem.grid.out_of_service
+    answer = ipopt.solve(part.program, (_NEAR_BARRIER if same_units else _FAR_BARRIER) if memory else None)
     dispatch, paid_per_h = nominal.dispatch(answer), unit * answer.value[paid].clip(0).sum()
     if excess_price is not None:
         p_pu = np.where(problem.grid.generators.may_participate, answer.value[network.p], dispatch.p_pu)

@@ -30,8 +30,9 @@ def commitment_sections(run: Simulation) -> list[Section]:
     used = on.loc[:, on.any()]
     used = used.iloc[:, np.argsort(-used.mean().to_numpy(), kind="stable")]
     text = (
-        f"The units that {method} scheduled, {used.shape[1]} of the {on.shape[1]} that can be committed, and each "
-        "method's starts. The MILP estimates losses and margins, so the AC day can cost less than its bound."
+        f"The units that {method} scheduled, {used.shape[1]} of the {on.shape[1]} that can be committed, and "
+        "each method's starts. The MILP estimates losses and margins, so the AC day can cost less than its "
+        "bound."
     )
     figures = [_units_figure(run, used.iloc[:, -_MOST_UNITS:]), _starts_figure(run)]
     return [Section("Commitment", text, figures, [Table(run.schedules, _COLUMNS)])]
