@@ -69,6 +69,9 @@ class Nominal:
         limits, units, size = network.problem.limits, network.problem.grid.generators, len(network.vm)
         # A unit with no range has nothing to give.
         p_dual = answer.variable_dual[network.p] * (units.p_min_pu < units.p_max_pu)
+        if (range_pu := network.problem.set_point_pu) is not None:  # a ramp that binds is no limit of P
+            ramped = np.where(p_dual > 0, range_pu[1] < units.p_max_pu, range_pu[0] > units.p_min_pu)
+            p_dual[ramped] = 0.0
         dual = np.zeros(len(limits))
         for kind, duals in ((Kind.P, p_dual), (Kind.VOLTAGE, answer.variable_dual[network.vm])):
             rows = limits.rows(kind)

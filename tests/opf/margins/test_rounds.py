@@ -162,3 +162,12 @@ def test_an_sdds_gives_the_cost_by_whole_networks_and_needs_each_of_its_points()
     assert len(rows) > 1
     assert cost(rows) == pytest.approx(solution.cost_per_h, rel=1.2e-6)
     assert all(cost(rows[rows != row]) < solution.cost_per_h * (1 - 0.8e-6) for row in rows)
+
+
+def test_a_ramp_that_binds_is_no_limit_of_p_and_lets_the_cost_settle():
+    given = task("case30_ieee")
+    most_pu = np.full(len(given.problem.grid.generators), np.inf)
+    most_pu[0] = holding(given).dispatch.p_pu[0] - 0.05  # the cheap unit, well within its own range
+    solution = holding(given, problem=replace(given.problem, set_point_pu=np.array([-most_pu, most_pu])))
+    assert solution.settled and solution.dispatch.p_pu[0] == pytest.approx(most_pu[0])
+    assert "generator 1 P max" not in {given.problem.limits.name(each.limit) for each in solution.binding}
