@@ -25,9 +25,10 @@ ROOT = Path(__file__).resolve().parents[1]
 PLAIN = ["case118", "case200", "case300", "case1354"]
 SATURATING = ["case118_ieee__api", "case179_goc__api", "case240_pserc", "case793_goc", "case2853_sdet"]
 SECURED = ["secure24", "secure39", "secure57", "secure73", "secure118"]
-CURVED = ["case300", "case118_ieee__api", "case162_ieee_dtc", "secure24", "secure118"]
-LARGE = ["case300", "case1354"]
+CURVED = ["case300", "case118_ieee__api", "case162_ieee_dtc", "secure118"]
+LARGE = ["case1354"]
 COLLAPSING = ["case179_goc__api", "case300_ieee"]
+OUTAGES = ["secure24", "secure39", "secure57"]
 
 # Each rule: the name in `opf.margins` that takes it out, the value that does, and the studies that need it.
 RULES = {
@@ -36,11 +37,17 @@ RULES = {
     "closing": ("trust._TIGHTEN", 1.0, CURVED),
     "bundle": ("bundle._DIFFERS", inf, CURVED),
     "small-slopes": ("thinning._LEAST_SLOPE", 1e-9, LARGE),
+    "far-cuts": ("thinning._OF_EXCESS", 0.0, LARGE),
     "inactive-units": ("thinning._MANY_SLOPES", inf, LARGE),
     "far-branches": ("iterate._NEAR", inf, LARGE),
     "barrier": ("rounds._BARRIERS", (0.1, 0.1), LARGE),
     "holding-q": ("rules.collapsing_nodes", lambda *_: (), COLLAPSING),
     "sample": ("rules._SAMPLE", 10**9, COLLAPSING),
+    "few-limits": ("security._MOST_LIMITS", inf, OUTAGES),
+    "each-broken": ("security._MOST_BROKEN", 0, OUTAGES),
+    "large-swings": ("security._LARGE_SWING", 2.0, OUTAGES),
+    "sag": ("cuts._RISE", 0.0, OUTAGES),
+    "cheap-slack": ("master._AFTER_CONTINGENCY", 1.0, OUTAGES),
 }
 
 
