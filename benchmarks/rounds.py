@@ -27,7 +27,7 @@ SATURATING = ["case118_ieee__api", "case179_goc__api", "case240_pserc", "case793
 SECURED = ["secure24", "secure39", "secure57", "secure73", "secure118"]
 CURVED = ["case300", "case118_ieee__api", "case162_ieee_dtc", "secure118"]
 LARGE = ["case1354"]
-COLLAPSING = ["case179_goc__api", "case300_ieee"]
+COLLAPSING = ["case300_ieee", "case793_goc"]
 OUTAGES = ["secure24", "secure39", "secure57"]
 
 # Each rule: the name in `opf.margins` that takes it out, the value that does, and the studies that need it.

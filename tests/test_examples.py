@@ -145,7 +145,8 @@ def test_the_examples_of_a_page(path, files, capsys):
 def test_the_keys_that_a_page_shows_are_a_studys(path):
     for _, code in blocks(path, "toml"):
         keys = tomllib.loads(code)
-        source = {} if "history" in keys else {"points": "points.csv"}
+        history = {"history": {"forecast": "forecast.csv", "actual": "actual.csv"}}
+        source = history if keys.keys() & {"history", "real_time"} else {"points": "points.csv"}
         site = {"name": "wind", "bus": 1, "capacity_mw": 1}
         settings = validate({"case": "grid.m", "site": [site], **source, **keys}, Origin(), Path())
         assert settings.model_fields_set >= set(keys)

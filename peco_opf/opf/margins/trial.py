@@ -35,10 +35,11 @@ class Trial:
         if at.rule is None:
             return found
         region, collapsed = at.region, found.cuts.unreached > at.cuts.unreached
-        # A point with no power flow is cut short of the collapse, which then recedes. That is no curvature.
         if collapsed or not at.cuts.unreached:
             curvature = self._errors.sum() / self._squared_step
             region = region.after(self._step_pu, curvature, shorter=closing or collapsed)
+        elif closing:  # cuts short of a collapse err because it recedes, which is no curvature
+            region = region.after(self._step_pu, 0.0, shorter=True)
         earlier = at.cuts[(self.step.dual > 0) & has_kinks(at.problem)]
         cuts = with_earlier(at.problem.limits, found.cuts, earlier, self._step_pu)
         return replace(found, region=region, cuts=cuts)

@@ -321,7 +321,7 @@ def test_an_error_of_highs_is_not_stored_as_a_day(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
-def test_ctrl_c_cancels_highs(monkeypatch):
+def test_ctrl_c_cancels_highs(monkeypatch, request):
     """A market split problem, which branching takes hours over."""
     weights = np.random.default_rng(0).integers(0, 100, (6, 50))
     part = Part(NonlinearProgram())
@@ -339,6 +339,8 @@ def test_ctrl_c_cancels_highs(monkeypatch):
         return status
 
     monkeypatch.setattr(highspy.Highs, "run", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with pytest.raises(KeyboardInterrupt):
         solve_milp(part.program, x)
     assert ends == [highspy.HighsModelStatus.kInterrupt]
